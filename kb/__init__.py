@@ -1,0 +1,1 @@
+"""Profiles, validation, identity, access and storage. Private: use the `api` package."""

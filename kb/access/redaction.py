@@ -1,0 +1,104 @@
+"""The records as the public may know them. The public view is built from these alone."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from kb.access.decisions import ALWAYS, Decisions, opens_on
+from kb.access.passages import Blackout, Blackouts
+from kb.access.policy import FieldPolicy
+from kb.description import Description, Key
+from kb.folding import fold
+from kb.joins.containers import container_key, scopes
+from kb.joins.structure import Structure
+from kb.rdf import VV
+from kb.records import Record
+from kb.schema.profile import Field, Nature
+from kb.values.model import BirthYear, Contents, Named, Reference, Term, Value, When
+
+
+class Redaction:
+    def __init__(
+        self, structure: Structure, decisions: Decisions, blackouts: Blackouts, policy: FieldPolicy
+    ) -> None:
+        self._structure = structure
+        self._public = decisions.public
+        self._blackouts = blackouts
+        self._policy = policy
+        self._named: set[tuple[Key, str | None, str]] = set()
+        """(scope, property, name) of each person whom open testimony names."""
+
+    def descriptions(self) -> list[Description]:
+        public = [d for key, d in self._structure.records.items() if key in self._public]
+        leading = (Nature.TESTIMONY, Nature.AUTHORITY)
+        testimony = [self._redact(d, False) for d in public if d.profile.nature in leading]
+        for description in testimony:
+            for field, value in description.statements():
+                if isinstance(value, Named) and value.kind == VV.Person:
+                    for scope in scopes(self._structure.records[description.key]):
+                        self._named |= {(scope, field.path, value.key), (scope, None, value.key)}
+        return testimony + [self._redact(d, True) for d in public if d.profile.nature not in leading]
+
+    def _redact(self, description: Description, only_lists: bool) -> Description:
+        blackout = self._blackouts.over(description.key)
+        values: dict[str, tuple[Value, ...]] = {}
+        for path, all_values in description.values.items():
+            field = description.profile.fields[path]
+            if self._policy.hides(field):
+                kept = tuple(self._in_place_of(field, all_values))
+            else:
+                kept = tuple(v for v in all_values if self._shows(description, field, v, only_lists))
+            if blackout:
+                kept = tuple(_outside(blackout, field, kept))
+            if kept:
+                values[path] = kept
+        for path, field in description.profile.fields.items():
+            if field.roles_from and (path in values) != (field.roles_from in values):
+                # Names and titles pair by position, so neither may outlive the other.
+                values.pop(field.roles_from, None)
+                if path in values:
+                    values[path] = tuple(replace(value, role="") for value in values[path])
+        nothing_typed = Record(description.profile.id, {})
+        return replace(description, record=nothing_typed, values=values)
+
+    def _in_place_of(self, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
+        if self._policy.shows_birth_year(field):
+            for value in values:
+                if isinstance(value, When) and value.year:
+                    yield BirthYear(str(value.year), value.year)
+
+    def _shows(self, description: Description, field: Field, value: Value, only_lists: bool) -> bool:
+        if value.role and fold(value.role) in map(fold, field.staff_only_roles):
+            return False
+        if isinstance(value, Reference):
+            # A closed record and one that was never loaded must look alike, so neither is shown.
+            link = self._structure.link(description, field, value)
+            return not link.pending and not self._public.isdisjoint(link.targets)
+        if isinstance(value, Named):
+            if value.kind in (VV.Project, VV.Collection) and only_lists:
+                return container_key(description, value) in self._public
+            if value.kind == VV.Person and only_lists:
+                within = scopes(description)
+                return any((s, field.confirmed_by, value.key) in self._named for s in within)
+        if field.path == VV.mediaAddress:
+            limits = [v for f, v in description.statements() if f.governs == "media"]
+            return opens_on(limits, None, self._structure.schema.ontology) == ALWAYS
+        return True
+
+
+def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
+    """What may be shown of a field in an interview that has a closed passage."""
+    if field.path == VV.mediaAddress:
+        return
+    for value in values:
+        if isinstance(value, Contents):
+            yield Contents("", blackout.visible(value.segments))
+        elif field.reader == "contents":
+            continue
+        elif isinstance(value, Term | When | BirthYear) or _places_the_record(value):
+            yield value
+        elif not blackout.repeats(value.role + value.text):
+            yield value
+
+
+def _places_the_record(value: Value) -> bool:
+    return isinstance(value, Named) and value.kind in (VV.Project, VV.Collection)

@@ -1,0 +1,124 @@
+"""All the records of a knowledge base on one day: joined, judged for access, and as two graphs."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+from kb.access.decisions import NEVER, Decisions
+from kb.access.passages import Blackouts
+from kb.access.policy import FieldPolicy
+from kb.access.redaction import Redaction
+from kb.description import Description, Key, describe
+from kb.graph.builder import GraphBuilder
+from kb.joins.structure import Structure
+from kb.progress import SILENT, Progress
+from kb.rdf import VV, Graph, literal
+from kb.records import Form, Record
+from kb.schema.schema import Schema
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Everything besides the records that decides what the views hold."""
+
+    schema: Schema
+    policy: FieldPolicy
+    base_iri: str
+    today: date
+
+
+def entry_name(form: Form, key: Key) -> str:
+    """What the ledger files a record under."""
+    return json.dumps([form, *key], ensure_ascii=False)
+
+
+def entry_key(name: str) -> Key:
+    return tuple(json.loads(name)[1:])
+
+
+def describe_stored(name: str, record: Record, schema: Schema) -> Description:
+    """A stored record keeps the key that it was filed under, and so its IRI."""
+    description = describe(record, schema)
+    description.key = entry_key(name)
+    return description
+
+
+class Catalogue:
+    def __init__(
+        self, entries: Iterable[Description], rules: Rules, progress: Progress = SILENT
+    ) -> None:
+        self.rules = rules
+        self._progress = progress
+        progress.update("Joining records")
+        by_form: dict[Form, dict[Key, Description]] = {form: {} for form in Form}
+        for entry in sorted(entries, key=lambda description: description.key):
+            by_form[entry.record.form][entry.key] = entry
+        self.records = by_form[Form.WHOLE]
+        for key, carried in by_form[Form.CARRIED].items():
+            self.records[key] = _filled_in(self.records.get(key), carried)
+        self.holds = by_form[Form.HOLD]
+        self.structure = Structure(self.records.values(), rules.schema)
+        gated = self.structure
+        if self.holds:
+            gated = Structure((self.records | self.holds).values(), rules.schema)
+        self.decisions = Decisions(self.structure, gated, self.holds.values(), rules.today)
+        stating = (*self.records.values(), *self.holds.values())
+        self.blackouts = Blackouts(stating, (self.structure, gated), rules.today)
+
+    @cached_property
+    def staff(self) -> GraphBuilder:
+        builder = self._builder(list(self.records.values()), only_public=False)
+        builder.write_records(self._progress, "Building the staff view")
+        for key, description in self.records.items():
+            self._add_staff_notes(builder, builder.nodes[key], description)
+        builder.writer.finish()
+        return builder
+
+    @property
+    def staff_graph(self) -> Graph:
+        return self.staff.writer.graph
+
+    def public_graph(self) -> Graph:
+        redaction = Redaction(self.structure, self.decisions, self.blackouts, self.rules.policy)
+        builder = self._builder(redaction.descriptions(), only_public=True)
+        builder.write_records(self._progress, "Building the public view")
+        return builder.writer.finish()
+
+    def _builder(self, descriptions: list[Description], only_public: bool) -> GraphBuilder:
+        public, base_iri = self.decisions.public, self.rules.base_iri
+        return GraphBuilder(descriptions, self.structure, public, base_iri, only_public)
+
+    def _add_staff_notes(self, builder: GraphBuilder, node: str, description: Description) -> None:
+        writer, record = builder.writer, description.record
+        writer.add(node, VV.sourceFile, literal(record.file))
+        writer.add(node, VV.sourceCells, literal(record.place))
+        for header, text in record.extras:
+            writer.add(node, VV.extraColumn, builder.terms.annotation(header, text))
+        standing = self.decisions.standings[description.key]
+        if not standing.public:
+            writer.add(node, VV.withheldBecause, literal(standing.reason.value))
+            writer.state_if(node, VV.opensOn, None if standing.opens == NEVER else standing.opens)
+
+    def valid_between(self) -> tuple[date, date]:
+        """The views hold from the first day up to, but not on, the second."""
+        days = self.decisions.turning_days | self.blackouts.turning_days
+        today = self.rules.today
+        return (
+            max((day for day in days if day <= today), default=date.min),
+            min((day for day in days if day > today), default=date.max),
+        )
+
+
+def _filled_in(whole: Description | None, carried: Description) -> Description:
+    """A level's own record wins; a flat table's columns fill its gaps."""
+    if whole is None:
+        return carried
+    record = whole.record if whole.record.origin or not carried.record.origin else carried.record
+    merged = replace(
+        whole.record,
+        cells=carried.record.cells | whole.record.cells,
+        origin=record.origin,
+    )
+    return replace(whole, record=merged, values=carried.values | whole.values)

@@ -1,0 +1,33 @@
+"""The errors that end a command. Faults in a catalogue's rows are problems, not errors."""
+
+
+class VivavoceError(Exception):
+    """Something could not be done. The message names the place and the remedy."""
+
+
+class UnreadableFileError(VivavoceError):
+    """A catalogue file, column map or profile could not be understood."""
+
+
+class KnowledgeBaseError(VivavoceError):
+    """A knowledge base is missing, damaged, too new or cannot be written."""
+
+
+class BusyError(KnowledgeBaseError):
+    """Another process is writing to the knowledge base."""
+
+
+class NotFoundError(VivavoceError):
+    """Nothing, or more than one thing, answers to a name that was given."""
+
+
+class QueryError(VivavoceError):
+    """A query is malformed or not allowed."""
+
+
+class LimitError(QueryError):
+    """A query went past a limit on time, memory or size."""
+
+
+class OverloadError(VivavoceError):
+    """Every worker is taken and the queue is full."""

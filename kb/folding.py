@@ -1,0 +1,44 @@
+"""Forms of text that compare equal whatever their spacing, width, case or script."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
+
+_HAN = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
+_MIDDLE_DOTS = str.maketrans(dict.fromkeys("•・‧∙ㆍ\u119e", "·"))
+_NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
+
+
+@cache
+def _simplifier() -> Callable[[str], str]:
+    import opencc
+
+    convert: Callable[[str], str] = opencc.OpenCC("t2s").convert
+    return convert
+
+
+def narrow(text: str) -> str:
+    """Full-width digits, letters and punctuation as their ASCII forms."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
+@lru_cache(maxsize=65536)
+def fold(text: str) -> str:
+    text = "".join(narrow(text).split()).casefold().translate(_MIDDLE_DOTS)
+    return _simplifier()(text) if _HAN.search(text) else text
+
+
+def fold_heading(text: str) -> str:
+    """As `fold`, and blind to punctuation too."""
+    return _NOT_LETTER_OR_DIGIT.sub("", fold(text))
+
+
+def nearest(text: str, choices: Iterable[str], at_least: int = 0) -> str | None:
+    """The choice most like `text`, if it scores `at_least` out of 100."""
+    from rapidfuzz import fuzz, process
+
+    found = process.extractOne(
+        text, list(choices), scorer=fuzz.ratio, processor=fold_heading, score_cutoff=at_least
+    )
+    return found[0] if found else None

@@ -1,0 +1,210 @@
+"""Checks incoming records against their standard and against what is stored.
+
+`validate` and `load` both come here, so they cannot disagree.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from kb.access.decisions import restricts_access
+from kb.catalogue import Catalogue, Rules, describe_stored, entry_name
+from kb.description import Description, Key, describe
+from kb.problems import Problem, file_problem
+from kb.progress import SILENT, Progress
+from kb.rdf import DCTERMS, VV
+from kb.records import Form, Record
+from kb.validation.advice import advise
+from kb.validation.engine import Engine, validate_graph
+from kb.validation.messages import explain_result
+from kb.validation.summaries import conditional_notes, once_per_missing_column
+from kb.values.model import Remark
+
+
+@dataclass
+class Batch:
+    """What was read from some files."""
+
+    records: list[Record] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+
+    @property
+    def unreadable(self) -> bool:
+        return any(problem.severity == "error" for problem in self.problems)
+
+
+def _name(description: Description) -> str:
+    return entry_name(description.record.form, description.key)
+
+
+def _aliases(description: Description) -> Iterator[Key]:
+    """Every key that no other record may share."""
+    key, profile = description.key, description.profile
+    if description.record.form is not Form.WHOLE or not key:
+        return
+    yield key
+    if profile.keys == ((DCTERMS.identifier,),):
+        yield from ((profile.id, other) for other in description.keys(DCTERMS.identifier))
+    if profile.unique and all(parts := [description.first_key(path) for path in profile.unique]):
+        yield (profile.id, "unique", *parts)
+
+
+class Intake:
+    def __init__(
+        self,
+        batch: Batch,
+        stored: Mapping[str, Record],
+        rules: Rules,
+        was_erased: Callable[[Key], bool] = lambda _: False,
+        engine: Engine = Engine.COMPILED,
+        progress: Progress = SILENT,
+    ) -> None:
+        self._batch, self._rules, self._engine, self._progress = batch, rules, engine, progress
+        self.stored = {
+            name: describe_stored(name, record, rules.schema)
+            for name, record in progress.track(stored.items(), "Reading stored records")
+        }
+        self.incoming = [
+            describe(record, rules.schema) for record in progress.track(batch.records, "Reading cells")
+        ]
+        self._keys = {description: description.key for description in self.incoming}
+        self._problems: dict[Description, list[Problem]] = defaultdict(list)
+        self._reject_twins_and_erased(was_erased)
+        for row in self.incoming:
+            earlier = self.stored.get(_name(row))
+            if earlier and earlier.record.says_the_same_as(row.record):
+                # Wherever the row stands now, this is still the version that was first read.
+                row.record.file, row.record.place = earlier.record.file, earlier.record.place
+        self.entries = self._overlay(self.incoming)
+        """The ledger as it would be after this load."""
+        self.catalogue = Catalogue(self.entries.values(), rules, progress)
+        self._check(self.incoming)
+
+    def _reject_twins_and_erased(self, was_erased: Callable[[Key], bool]) -> None:
+        first: dict[Key, Description] = {}
+        for number, description in enumerate(self.incoming):
+            aliases = list(_aliases(description))
+            twin = next((first[alias] for alias in aliases if alias in first), None)
+            if twin or (description.key and was_erased(description.key)):
+                remark = _duplicate(twin.record) if twin else _ERASED
+                self._problems[description].append(description.problem(_key_field(description), remark))
+            if twin or not description.key:
+                # Checked like any other row, but as nobody's new version.
+                description.key = ("row", str(number))
+            else:
+                first |= dict.fromkeys(aliases, description)
+
+    def _overlay(self, accepted: list[Description]) -> dict[str, Description]:
+        """The stored records, less those that the accepted ones supersede, plus the accepted."""
+        aliases = {alias for description in accepted for alias in _aliases(description)}
+        files = set(self._batch.files)
+        entries = {}
+        for name, stored in self.stored.items():
+            if stored.record.form is Form.HOLD:
+                keyless = stored.key[0] == "row"
+                superseded = stored.record.file in files if keyless else stored.key in aliases
+            else:
+                superseded = not aliases.isdisjoint(_aliases(stored))
+            if not superseded:
+                entries[name] = stored
+        return entries | {_name(description): description for description in accepted}
+
+    def _check(self, rows: list[Description]) -> None:
+        catalogue, shapes = self.catalogue, self._rules.schema.shapes
+        nodes, graph = catalogue.staff.nodes, catalogue.staff_graph
+        at: dict[str, list[Description]] = defaultdict(list)
+        for row in rows:
+            at[nodes[row.key]].append(row)
+        untouched = set(nodes.values()) - at.keys()
+        for result in validate_graph(graph, shapes, self._engine, untouched, self._progress):
+            # An institution's own shape may target a person or place that rows only mention.
+            blamed = at.get(result.focus) or self._mentioning(result.focus, at)
+            owners = [r for r in blamed if any(f.shape == result.shape for f in r.profile.fields.values())]
+            for row in (owners or blamed)[:1]:
+                self._problems[row].append(explain_result(result, row, shapes))
+        for row in rows:
+            self._problems[row] += advise(row, catalogue)
+
+    def _mentioning(self, node: str, at: dict[str, list[Description]]) -> list[Description]:
+        graph = self.catalogue.staff_graph
+        return next(
+            (rows for s, rows in at.items() if any(node in v for v in graph.about(s).values())), []
+        )
+
+    @property
+    def invalid(self) -> list[Description]:
+        return [
+            row for row in self.incoming if any(p.severity == "error" for p in self._problems[row])
+        ]
+
+    def leave_out_invalid(self) -> None:
+        """Drops the invalid rows, but keeps in force whatever they would have closed."""
+        left_out: list[Description] = []
+        while len(invalid := self.invalid) > len(left_out):
+            left_out = invalid
+            skipped = set(invalid)
+            accepted = [row for row in self.incoming if row not in skipped]
+            self.entries = self._overlay(accepted)
+            self.entries |= {_name(hold): hold for hold in self._holds(invalid)}
+            self.catalogue = Catalogue(self.entries.values(), self._rules, self._progress)
+            # Without its new version, a stored record may now close a loop.
+            self._check(accepted)
+
+    def _holds(self, skipped: list[Description]) -> Iterator[Description]:
+        ontology, today = self._rules.schema.ontology, self._rules.today
+        for row in skipped:
+            erased = any(problem.code == _ERASED.code for problem in self._problems[row])
+            closes = restricts_access(row, ontology, today) or VV.closedPassages in row.values
+            if closes and not erased and row.record.form is Form.WHOLE:
+                key = self._keys[row] or ("row", row.record.file, row.record.place)
+                yield replace(row, key=key, record=replace(row.record, form=Form.HOLD))
+
+    @property
+    def problems(self) -> list[Problem]:
+        found = [p for row in self.incoming for p in dict.fromkeys(self._problems[row])]
+        return [
+            *self._batch.problems,
+            *once_per_missing_column(found),
+            *conditional_notes(self.incoming, self._rules.schema.shapes),
+            *self._no_longer_in_their_file,
+        ]
+
+    @cached_property
+    def _no_longer_in_their_file(self) -> list[Problem]:
+        tables = {(row.record.read_from, row.profile) for row in self.incoming}
+        present = {alias for row in self.incoming for alias in _aliases(row)}
+        absent: dict[str, list[str]] = defaultdict(list)
+        for stored in self.stored.values():
+            own = set(_aliases(stored))
+            if own and (stored.record.file, stored.profile) in tables and own.isdisjoint(present):
+                absent[stored.record.file].append(stored.number)
+        return [file_problem(file, None, _absent(numbers)) for file, numbers in absent.items()]
+
+
+def _key_field(description: Description) -> str:
+    if DCTERMS.identifier in description.values:
+        return DCTERMS.identifier
+    key = description.profile.keys[0]
+    return next((p for p in reversed(key) if description.profile.fields[p].required), key[-1])
+
+
+def _duplicate(first: Record) -> Remark:
+    message = f"Two records have this identifier. The other is in {first.file}, {first.place}."
+    return Remark("error", "duplicate", message, "Give each its own, or delete one of them.")
+
+
+def _absent(numbers: list[str]) -> Remark:
+    shown = ", ".join(numbers[:5]) + (", …" if len(numbers) > 5 else "")
+    message = f"{len(numbers):,} stored from a file of this name are not in it now, and stay: {shown}."
+    remedy = "If a row was deleted or renumbered, run: vivavoce remove ID"
+    return Remark("warning", "not-in-file", message, remedy)
+
+
+_ERASED = Remark(
+    "error",
+    "erased",
+    "This record was erased when its narrator withdrew.",
+    "Delete the row. If they have agreed again, load with --reinstate.",
+)

@@ -1,0 +1,1 @@
+"""Which records, people and places are the same, and how records hang together."""

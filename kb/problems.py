@@ -1,0 +1,61 @@
+"""What is wrong with a catalogue, and where."""
+
+from dataclasses import dataclass
+
+from kb.records import Record
+from kb.schema.profile import Profile
+from kb.values.model import Remark, Severity
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One error, warning or note. Rows and cells are numbered as a spreadsheet shows them."""
+
+    severity: Severity
+    file: str
+    sheet: str | None
+    row: int | None
+    cell: str | None
+    field: str | None
+    value: str
+    message: str
+    remedy: str
+    clause: str
+    code: str
+
+
+def file_problem(file: str, sheet: str | None, remark: Remark, row: int | None = None) -> Problem:
+    severity, code, message, remedy = remark
+    return Problem(severity, file, sheet, row, None, None, "", message, remedy, "", code)
+
+
+def record_problem(
+    record: Record,
+    profile: Profile,
+    path: str | None,
+    remark: Remark,
+    value: str = "",
+    clause: str = "",
+) -> Problem:
+    """A problem at the cell that holds `value`, or else at the field's cell."""
+    field = profile.fields.get(path or "")
+    origin = record.origin
+    slot = origin.slot_of(field.path, value) if origin and field else None
+    row, cell = origin.table.spot(origin.line, slot) if origin else (None, None)
+    if origin and slot:
+        typed = origin.text_at(slot)
+    else:
+        typed = " ; ".join(record.cells.get(path or "", ()))
+    return Problem(
+        severity=remark.severity,
+        file=record.read_from,
+        sheet=origin.table.sheet if origin else None,
+        row=row,
+        cell=cell,
+        field=slot.header if slot else field.full_name if field else None,
+        value=typed or value,
+        message=remark.message if origin else f"{remark.message} (Loaded from {record.place}.)",
+        remedy=remark.remedy,
+        clause=profile.cite(clause or (field.clause if field else "")),
+        code=remark.code,
+    )

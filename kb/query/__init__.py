@@ -1,0 +1,1 @@
+"""Running SPARQL that nobody vouches for."""

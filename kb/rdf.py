@@ -1,0 +1,196 @@
+"""A light graph of plain strings, quick to build and to hand to Oxigraph.
+
+An IRI is itself, a blank node starts with `_:`, and a literal is in N-Triples form.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from datetime import date
+from json.encoder import encode_basestring
+
+import pyoxigraph
+
+
+class Namespace:
+    """`VV.Item` is the IRI of vv:Item; `SH["in"]` serves for Python's keywords."""
+
+    def __init__(self, iri: str) -> None:
+        self.iri = iri
+
+    def __getattr__(self, name: str) -> str:
+        term = self.iri + name
+        setattr(self, name, term)
+        return term
+
+    def __getitem__(self, name: str) -> str:
+        return self.iri + name
+
+
+VV = Namespace("https://w3id.org/vivavoce/ontology#")
+VVS = Namespace("https://w3id.org/vivavoce/shapes#")
+CONCEPT = Namespace("https://w3id.org/vivavoce/concept/")
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
+OWL = Namespace("http://www.w3.org/2002/07/owl#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
+SH = Namespace("http://www.w3.org/ns/shacl#")
+SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
+DCTERMS = Namespace("http://purl.org/dc/terms/")
+
+PREFIXES = {
+    "vv": VV.iri,
+    "rdf": RDF.iri,
+    "rdfs": RDFS.iri,
+    "owl": OWL.iri,
+    "xsd": XSD.iri,
+    "skos": SKOS.iri,
+    "dcterms": DCTERMS.iri,
+}
+
+
+def literal(value: str | int | date) -> str:
+    if isinstance(value, str):
+        # JSON's string escapes are a subset of N-Triples'.
+        return encode_basestring(value)
+    if isinstance(value, bool):
+        return f'"{str(value).lower()}"^^<{XSD.boolean}>'
+    if isinstance(value, int):
+        return f'"{value}"^^<{XSD.integer}>'
+    return f'"{value.isoformat()}"^^<{XSD.date}>'
+
+
+def is_literal(term: str) -> bool:
+    return term[0] == '"'
+
+
+def is_blank(term: str) -> bool:
+    return term[0] == "_"
+
+
+def lexical(term: str) -> str:
+    """A literal's text, or an IRI as it is."""
+    if not is_literal(term):
+        return term
+    quoted = term[: term.rindex('"') + 1]
+    return str(json.loads(quoted)) if "\\" in quoted else quoted[1:-1]
+
+
+def language(term: str) -> str:
+    suffix = term.rpartition('"')[2]
+    return suffix[1:] if suffix.startswith("@") else ""
+
+
+def datatype(term: str) -> str | None:
+    if not is_literal(term):
+        return None
+    suffix = term.rpartition('"')[2]
+    if not suffix:
+        return XSD.string
+    return RDF.langString if suffix[0] == "@" else suffix[3:-1]
+
+
+def shorten(iri: str) -> str:
+    for prefix, namespace in PREFIXES.items():
+        if iri.startswith(namespace):
+            return f"{prefix}:{iri[len(namespace) :]}"
+    return iri
+
+
+def from_oxigraph(term: object) -> str:
+    if isinstance(term, pyoxigraph.NamedNode):
+        return term.value
+    if not isinstance(term, pyoxigraph.Literal):
+        return str(term)
+    text = encode_basestring(term.value)
+    if term.language:
+        return f"{text}@{term.language}"
+    return text if term.datatype.value == XSD.string else f"{text}^^<{term.datatype.value}>"
+
+
+_NOTHING: dict[str, list[str]] = {}
+
+
+class Graph:
+    """Subject, then predicate, then objects. A triple may be added twice; reads give it once."""
+
+    def __init__(self) -> None:
+        self.nodes: dict[str, dict[str, list[str]]] = {}
+
+    def add(self, subject: str, predicate: str, value: str) -> None:
+        node = self.nodes.get(subject)
+        if node is None:
+            self.nodes[subject] = {predicate: [value]}
+        elif (values := node.get(predicate)) is None:
+            node[predicate] = [value]
+        elif values[-1] != value:
+            values.append(value)
+
+    def update(self, triples: Iterable[tuple[str, str, str]]) -> None:
+        for subject, predicate, value in triples:
+            self.add(subject, predicate, value)
+
+    def parse_turtle(self, turtle: bytes) -> None:
+        for quad in pyoxigraph.parse(turtle, pyoxigraph.RdfFormat.TURTLE, rename_blank_nodes=True):
+            self.add(from_oxigraph(quad.subject), quad.predicate.value, from_oxigraph(quad.object))
+
+    def about(self, subject: str) -> dict[str, list[str]]:
+        return self.nodes.get(subject, _NOTHING)
+
+    def objects(self, subject: str, predicate: str) -> list[str]:
+        values = self.nodes.get(subject, _NOTHING).get(predicate)
+        if values is None:
+            return []
+        return values if len(values) == 1 else list(dict.fromkeys(values))
+
+    def value(self, subject: str, predicate: str) -> str | None:
+        values = self.about(subject).get(predicate)
+        return values[0] if values else None
+
+    def text(self, subject: str, predicate: str) -> str:
+        value = self.value(subject, predicate)
+        return lexical(value) if value else ""
+
+    def texts(self, subject: str, predicate: str) -> tuple[str, ...]:
+        return tuple(lexical(value) for value in self.objects(subject, predicate))
+
+    def subjects(self, predicate: str, value: str | None = None) -> list[str]:
+        return [
+            subject
+            for subject, node in self.nodes.items()
+            if predicate in node and (value is None or value in node[predicate])
+        ]
+
+    def members(self, head: str | None) -> list[str]:
+        """The items of an RDF list."""
+        found: dict[str, str] = {}
+        while head and head not in found and (first := self.value(head, RDF.first)):
+            found[head] = first
+            head = self.value(head, RDF.rest)
+        return list(found.values())
+
+    def reachable(self, start: str, predicate: str) -> list[str]:
+        """`start`, and all that follows from it by `predicate`."""
+        found = [start]
+        for node in found:
+            found.extend(n for n in self.objects(node, predicate) if n not in found)
+        return found
+
+    def __iter__(self) -> Iterator[tuple[str, str, str]]:
+        for subject, node in self.nodes.items():
+            for predicate in node:
+                for value in self.objects(subject, predicate):
+                    yield subject, predicate, value
+
+    def ntriples(self) -> Iterator[str]:
+        """N-Triples, a subject at a time."""
+        for subject, node in self.nodes.items():
+            start = subject if subject[0] == "_" else f"<{subject}>"
+            yield "".join(
+                [
+                    f"{start} <{predicate}> {value} .\n"
+                    if value[0] in '"_'
+                    else f"{start} <{predicate}> <{value}> .\n"
+                    for predicate, values in node.items()
+                    for value in (values if len(values) == 1 else dict.fromkeys(values))
+                ]
+            )

@@ -1,0 +1,133 @@
+"""A record as it was typed, and where it was typed. The ledger stores these; all else is derived."""
+
+import json
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple, Self
+
+from kb.values.model import Remark
+
+
+def column_letters(index: int) -> str:
+    """A for 0, AA for 26."""
+    letters = ""
+    index += 1
+    while index:
+        index, last = divmod(index - 1, 26)
+        letters = chr(ord("A") + last) + letters
+    return letters
+
+
+class Slot(NamedTuple):
+    """One headed column of a table, or one headed row where records run down the columns."""
+
+    index_: int
+    header: str
+    path: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    sheet: str | None
+    transposed: bool
+    header_line: int
+    slots: tuple[Slot, ...]
+
+    def spot(self, line: int, slot: Slot | None) -> tuple[int | None, str | None]:
+        """The row number and cell name that a spreadsheet would show."""
+        if slot is None:
+            return (None if self.transposed else line + 1), None
+        row, column = (slot.index_, line) if self.transposed else (line, slot.index_)
+        return row + 1, f"{column_letters(column)}{row + 1}"
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Where a record stands in a file that is being read now."""
+
+    table: Table
+    line: int
+    cells: list[str]
+    remarks: list[tuple[str, Remark, str]] = field(default_factory=list)
+    """(field, remark, value) for faults that only the table shows."""
+
+    def slot_of(self, path: str, value: str = "") -> Slot | None:
+        slots = [slot for slot in self.table.slots if slot.path == path]
+        filled = [slot for slot in slots if self.text_at(slot)]
+        holding = [slot for slot in filled if value and value in self.text_at(slot)]
+        # Of several cells for a field that takes one, the last is the one too many.
+        return holding[0] if holding else filled[-1] if filled else next(iter(slots), None)
+
+    def text_at(self, slot: Slot) -> str:
+        return self.cells[slot.index_] if slot.index_ < len(self.cells) else ""
+
+    def describe(self) -> str:
+        table = self.table
+        place = f"column {column_letters(self.line)}" if table.transposed else f"row {self.line + 1}"
+        if table.transposed and table.slots:
+            place += f" from row {table.slots[0].index_ + 1}"
+        return f"{table.sheet}, {place}" if table.sheet else place
+
+
+class Form(StrEnum):
+    WHOLE = "whole"
+    CARRIED = "carried"
+    """What the rows of a flat table say about a level above them."""
+    HOLD = "hold"
+    """A skipped row that restricts access. It is in no view, but what it closes stays closed."""
+
+
+@dataclass(slots=True)
+class Record:
+    profile: str
+    cells: dict[str, list[str]]
+    """The text of each field, by the IRI of the field's property."""
+    extras: list[tuple[str, str]] = field(default_factory=list)
+    open_by_default: bool = False
+    doubt: str = ""
+    """The header of an unmatched column that seems to restrict access."""
+    form: Form = Form.WHOLE
+    file: str = ""
+    place: str = ""
+    origin: Origin | None = None
+
+    @property
+    def read_from(self) -> str:
+        return self.origin.table.file if self.origin else self.file
+
+    def says_the_same_as(self, other: Self) -> bool:
+        return (self.profile, self.cells, sorted(self.extras), self.open_by_default, self.doubt) == (
+            other.profile,
+            other.cells,
+            sorted(other.extras),
+            other.open_by_default,
+            other.doubt,
+        )
+
+    def to_json(self) -> str:
+        stored = {
+            "profile": self.profile,
+            "cells": self.cells,
+            "extras": self.extras,
+            "open": self.open_by_default,
+            "doubt": self.doubt,
+            "form": self.form,
+            "file": self.file,
+            "place": self.place,
+        }
+        return json.dumps(stored, ensure_ascii=False, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        stored = json.loads(text)
+        return cls(
+            profile=stored["profile"],
+            cells=stored["cells"],
+            extras=[(header, value) for header, value in stored["extras"]],
+            open_by_default=stored["open"],
+            doubt=stored["doubt"],
+            form=Form(stored["form"]),
+            file=stored["file"],
+            place=stored["place"],
+        )

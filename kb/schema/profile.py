@@ -1,0 +1,126 @@
+"""A profile and its fields. shapes/annotations.ttl defines what each attribute means."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+from kb.rdf import VV
+from kb.schema.ontology import Vocabulary
+
+
+class Nature(Enum):
+    """What kind of thing a profile describes, as far as access is concerned."""
+
+    TESTIMONY = "an interview or item"
+    CONTAINER = "a project, collection or record set"
+    PARTICIPANT = "a narrator's or interviewer's own record"
+    AUTHORITY = "an entry of a published list"
+
+
+@dataclass(frozen=True)
+class Standard:
+    iri: str
+    id: str
+    citation: str
+    language: str
+    comment_headings: tuple[str, ...]
+    counter_headings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    shape: str
+    path: str
+    name: str
+    english: str
+    spellings: tuple[str, ...]
+    groups: tuple[str, ...]
+    order: float
+    clause: str
+    language: str
+    reader: str
+    required: bool
+    conditional: bool
+    repeats: bool
+    in_key: bool
+    extra: bool
+    vocabulary: Vocabulary | None
+    staff_only: bool
+    staff_only_roles: tuple[str, ...]
+    lead_in: bool
+    prose_allowed: bool
+    republic_years: bool
+    width: int | None
+    file_letter: str
+    check: str
+    governs: str
+    bounds: str
+    copy_to: str | None
+    copy_when: tuple[tuple[str, str], ...]
+    about: str | None
+    carrier: str | None
+    identifies: str | None
+    confirmed_by: str | None
+    roles_from: str | None
+    split_pattern: str
+    split_into: tuple[str, ...]
+
+    @property
+    def full_name(self) -> str:
+        """The name with its group, which no other field of the profile shares."""
+        if self.groups and self.groups[0] != self.name:
+            return f"{self.groups[0]}-{self.name}"
+        return self.name
+
+    @property
+    def is_birth_date(self) -> bool:
+        return VV.born in (self.path, self.copy_to)
+
+    @property
+    def restricts(self) -> bool:
+        """Whether a value here can withhold something."""
+        return bool(self.governs) or self.reader == "passages"
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    iri: str
+    id: str
+    label: str
+    standard: Standard
+    clause: str
+    types: tuple[str, ...]
+    fields: dict[str, Field]
+    keys: tuple[tuple[str, ...], ...]
+    unique: tuple[str, ...]
+    label_from: tuple[str, ...]
+    label_pattern: str
+    interview_label: str
+    level: int
+    plays_role: str | None
+    authority_list: bool
+
+    def is_a(self, owl_class: str) -> bool:
+        return owl_class in self.types
+
+    @cached_property
+    def nature(self) -> Nature:
+        if self.authority_list:
+            return Nature.AUTHORITY
+        if self.is_a(VV.Agent):
+            return Nature.PARTICIPANT
+        if any(self.is_a(c) for c in (VV.Project, VV.Collection, VV.RecordSet)):
+            return Nature.CONTAINER
+        return Nature.TESTIMONY
+
+    @cached_property
+    def conditional_copies(self) -> dict[str, list[tuple[str, str]]]:
+        """For a property, the fields copied to it and the term on which that depends."""
+        found: dict[str, list[tuple[str, str]]] = {}
+        for field in self.fields.values():
+            for term, predicate in field.copy_when:
+                found.setdefault(predicate, []).append((field.path, term))
+        return found
+
+    def cite(self, clause: str = "") -> str:
+        return f"{self.standard.citation}, {clause or self.clause}"

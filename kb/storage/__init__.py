@@ -1,0 +1,1 @@
+"""The knowledge base directory: ledger, generations, settings and tokens."""

@@ -1,0 +1,158 @@
+"""Every version of every record, and the log of changes, in SQLite.
+
+A version is `born` in one change and `retired` in a later one. Rows of a change beyond the
+knowledge base's pointer belong to a write that never finished: readers do not see them, and the
+next writer takes them back.
+"""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from kb.errors import KnowledgeBaseError
+from kb.records import Record
+from kb.storage.durable import create_private
+
+_TABLES = """
+CREATE TABLE IF NOT EXISTS changes (
+    number INTEGER PRIMARY KEY, time TEXT NOT NULL, user TEXT NOT NULL, action TEXT NOT NULL,
+    files TEXT NOT NULL, undoes INTEGER
+);
+CREATE TABLE IF NOT EXISTS versions (
+    name TEXT NOT NULL, born INTEGER NOT NULL, retired INTEGER, record TEXT NOT NULL,
+    UNIQUE (name, born)
+);
+CREATE TABLE IF NOT EXISTS erased (
+    digest TEXT NOT NULL, born INTEGER NOT NULL, retired INTEGER
+);
+"""
+_LIVE = "born <= :head AND (retired IS NULL OR retired > :head)"
+
+
+@dataclass(frozen=True)
+class Change:
+    number: int
+    time: str
+    user: str
+    action: str
+    files: tuple[str, ...] = ()
+    undoes: int | None = None
+
+
+@dataclass(frozen=True)
+class Version:
+    name: str
+    born: int
+    retired: int | None
+    record: Record
+
+
+class Ledger:
+    def __init__(self, connection: sqlite3.Connection, head: int) -> None:
+        self._db = connection
+        self.head = head
+
+    def records(self, as_of: int | None = None) -> dict[str, Record]:
+        rows = self._db.execute(
+            f"SELECT name, record FROM versions WHERE {_LIVE} ORDER BY name",
+            {"head": self.head if as_of is None else as_of},
+        )
+        return {name: Record.from_json(record) for name, record in rows}
+
+    def versions(self) -> list[Version]:
+        rows = self._db.execute(
+            "SELECT name, born, iif(retired <= :head, retired, NULL), record FROM versions "
+            "WHERE born <= :head ORDER BY born, name",
+            {"head": self.head},
+        )
+        return [Version(*row[:3], Record.from_json(row[3])) for row in rows]
+
+    def changes(self) -> list[Change]:
+        rows = self._db.execute("SELECT * FROM changes WHERE number <= ? ORDER BY 1", [self.head])
+        return [Change(*row[:4], tuple(json.loads(row[4])), row[5]) for row in rows]
+
+    def erased(self) -> set[str]:
+        rows = self._db.execute(f"SELECT digest FROM erased WHERE {_LIVE}", {"head": self.head})
+        return {digest for (digest,) in rows}
+
+    def take_back_unfinished(self) -> None:
+        with self._db:
+            self._db.execute("DELETE FROM changes WHERE number > ?", [self.head])
+            for table in ("versions", "erased"):
+                self._db.execute(f"DELETE FROM {table} WHERE born > ?", [self.head])
+                self._db.execute(f"UPDATE {table} SET retired = NULL WHERE retired > ?", [self.head])
+
+    def append(
+        self,
+        change: Change,
+        written: Mapping[str, Record],
+        removed: Iterable[str],
+        erased: Iterable[str] = (),
+        reinstated: Iterable[str] = (),
+    ) -> None:
+        number, files = change.number, json.dumps(change.files, ensure_ascii=False)
+        with self._db as db:
+            db.execute(
+                "INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?)",
+                (number, change.time, change.user, change.action, files, change.undoes),
+            )
+            db.executemany(
+                "UPDATE versions SET retired = ? WHERE name = ? AND retired IS NULL",
+                ((number, name) for name in (*written, *removed)),
+            )
+            db.executemany(
+                "INSERT INTO versions VALUES (?, ?, NULL, ?)",
+                ((name, number, record.to_json()) for name, record in written.items()),
+            )
+            db.executemany("INSERT INTO erased VALUES (?, ?, NULL)", ((d, number) for d in erased))
+            db.executemany(
+                "UPDATE erased SET retired = ? WHERE digest = ? AND retired IS NULL",
+                ((number, digest) for digest in reinstated),
+            )
+
+    def rewrite(self, versions: Iterable[Version], changes: Iterable[Change]) -> None:
+        """Replaces the past. Only erasure does this, and only on a copy."""
+        with self._db as db:
+            db.execute("DELETE FROM versions")
+            db.executemany(
+                "INSERT INTO versions VALUES (?, ?, ?, ?)",
+                ((v.name, v.born, v.retired, v.record.to_json()) for v in versions),
+            )
+            db.executemany(
+                "UPDATE changes SET files = ? WHERE number = ?",
+                ((json.dumps(c.files, ensure_ascii=False), c.number) for c in changes),
+            )
+        self._db.execute("VACUUM")
+
+    def copy_to(self, path: Path) -> None:
+        create_private(path)
+        with closing(sqlite3.connect(path)) as copy:
+            self._db.backup(copy)
+
+    def damage(self) -> list[str]:
+        return [line for (line,) in self._db.execute("PRAGMA integrity_check") if line != "ok"]
+
+
+def create_ledger(path: Path) -> None:
+    create_private(path)
+    with closing(sqlite3.connect(path)) as db:
+        db.executescript(f"BEGIN; {_TABLES} COMMIT;")
+
+
+@contextmanager
+def open_ledger(path: Path, head: int) -> Iterator[Ledger]:
+    try:
+        # mode=rw: a missing ledger is an error, never a new and empty one.
+        uri = f"{path.resolve().as_uri()}?mode=rw"
+        with closing(sqlite3.connect(uri, uri=True, timeout=60)) as db:
+            db.execute("PRAGMA secure_delete = ON")
+            db.execute("PRAGMA temp_store = MEMORY")
+            yield Ledger(db, head)
+    except sqlite3.Error as error:
+        raise KnowledgeBaseError(
+            f"The ledger {path} could not be used: {error}. Nothing was changed. Free some disk "
+            "space if it is full; if the file is damaged, restore a backup."
+        ) from error

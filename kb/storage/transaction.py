@@ -1,0 +1,168 @@
+"""One write: the lock, a new generation, the ledger, and then the pointer."""
+
+import gc
+import getpass
+import os
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import date, datetime
+
+from kb.access.policy import FieldPolicy
+from kb.catalogue import Catalogue, Rules, describe_stored
+from kb.errors import KnowledgeBaseError
+from kb.graph.writer import local_id
+from kb.progress import SILENT, Progress
+from kb.records import Record
+from kb.schema.schema import load_schema, local_sources
+from kb.storage import generations
+from kb.storage.directory import Directory, Pointer
+from kb.storage.ledger import Change, Ledger
+from kb.storage.settings import Settings
+
+
+def rules_of(directory: Directory, today: date | None = None, settings: Settings | None = None) -> Rules:
+    settings = settings or directory.settings()
+    schema = load_schema(local_sources(directory.profiles))
+    policy = FieldPolicy(schema, settings.staff_only_fields, settings.public_fields)
+    return Rules(schema, policy, settings.base_iri, today or date.today())
+
+
+def catalogue_of(records: Mapping[str, Record], rules: Rules, progress: Progress = SILENT) -> Catalogue:
+    entries = (describe_stored(name, record, rules.schema) for name, record in records.items())
+    return Catalogue(entries, rules, progress)
+
+
+@contextmanager
+def without_cycle_collection() -> Iterator[None]:
+    """The collector would scan a growing graph again and again, and find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _user() -> str:
+    try:
+        return os.environ.get("VIVAVOCE_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
+
+
+class Transaction:
+    def __init__(
+        self, directory: Directory, ledger: Ledger, pointer: Pointer, today: date | None, progress: Progress
+    ) -> None:
+        self.directory, self.ledger, self.pointer, self.progress = directory, ledger, pointer, progress
+        # Taken first: should a file change in between, the views count as outdated.
+        self._fingerprint = directory.fingerprint()
+        self.rules = rules_of(directory, today)
+
+    def next_change(self, action: str, files: Iterable[str] = (), undoes: int | None = None) -> Change:
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        return Change(self.pointer.change + 1, now, _user(), action, tuple(files), undoes)
+
+    def previously_public(self) -> set[str] | None:
+        try:
+            return generations.public_records(self.directory.generations / self.pointer.generation)
+        except (OSError, ValueError):
+            return None if self.pointer.change else set()
+
+    def build(self, catalogue: Catalogue) -> Pointer:
+        """Writes a generation that nobody reads yet, and gives the pointer that would select it."""
+        name = f"{self.pointer.change + 1:06}-{secrets.token_hex(4)}"
+        standings = catalogue.decisions.standings
+        public = sorted(local_id(key) for key, standing in standings.items() if standing.public)
+        staff = catalogue.staff_graph
+        self.progress.update("Storing")
+        generations.write_generation(
+            self.directory.generations / name, staff, catalogue.public_graph, public
+        )
+        valid_from, valid_until = catalogue.valid_between()
+        return replace(
+            self.pointer,
+            generation=name,
+            built_with=self._fingerprint,
+            valid_from=valid_from.isoformat(),
+            valid_until=valid_until.isoformat(),
+        )
+
+    def commit(
+        self,
+        catalogue: Catalogue,
+        change: Change,
+        written: Mapping[str, Record],
+        removed: Iterable[str],
+        reinstated: Iterable[str] = (),
+    ) -> None:
+        pointer = self.build(catalogue)
+        self.ledger.append(change, written, removed, reinstated=reinstated)
+        self.directory.switch(replace(pointer, change=change.number))
+
+    def rebuild(self) -> None:
+        """New views of the same records."""
+        catalogue = catalogue_of(self.ledger.records(), self.rules, self.progress)
+        self.directory.switch(self.build(catalogue))
+
+
+def _tidy(directory: Directory) -> None:
+    """Deletes what the pointer does not name: old generations, and a killed writer's remains."""
+    pointer = directory.pointer()
+    directory.generations.mkdir(mode=0o700, exist_ok=True)
+    # A second ledger means an erasure, whose old generations must go even if they are being read.
+    others = [p for p in directory.path.glob("ledger-*") if not p.name.startswith(pointer.ledger)]
+    generations.prune(directory.generations, pointer.generation, even_if_in_use=bool(others))
+    for path in others:
+        path.unlink()
+
+
+@contextmanager
+def writing(
+    directory: Directory,
+    create: bool = False,
+    today: date | None = None,
+    progress: Progress = SILENT,
+    seconds: float | None = None,
+) -> Iterator[Transaction]:
+    try:
+        with directory.locked(create, seconds, progress.update), without_cycle_collection():
+            pointer = directory.pointer()
+            with directory.ledger(pointer) as ledger:
+                ledger.take_back_unfinished()
+                _tidy(directory)
+                try:
+                    yield Transaction(directory, ledger, pointer, today, progress)
+                except BaseException:
+                    with suppress(OSError):
+                        _tidy(directory)
+                    raise
+            _tidy(directory)
+    except OSError as error:
+        raise KnowledgeBaseError(
+            f"{directory.path} could not be written: {error}. It is whole, as it was before or "
+            "after this change. Free some disk space or check its permissions, then try again."
+        ) from error
+
+
+def current_pointer(
+    directory: Directory, today: date | None = None, progress: Progress = SILENT
+) -> Pointer:
+    """The pointer, after rebuilding the views if an embargo has ended or a rule has changed."""
+    today = today or date.today()
+    pointer = directory.pointer()
+    if directory.is_fresh(pointer, today):
+        return pointer
+    # Past an embargo the old views only withhold too much, so they can serve while others write.
+    usable = not directory.is_outdated(pointer, today)
+    try:
+        with writing(directory, today=today, progress=progress, seconds=0 if usable else None) as write:
+            if not directory.is_fresh(write.pointer, today):
+                write.rebuild()
+    except KnowledgeBaseError:
+        if not usable:
+            raise
+    return directory.pointer()

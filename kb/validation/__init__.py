@@ -1,0 +1,1 @@
+"""SHACL validation, and its results as problems that name a cell."""

@@ -1,0 +1,67 @@
+"""Validation by pySHACL, the reference engine."""
+
+from collections.abc import Mapping
+
+import pyshacl
+import rdflib
+from pyshacl.errors import ReportableRuntimeError
+from rdflib.term import Node
+
+from kb.errors import UnreadableFileError
+from kb.rdf import OWL, RDF, RDFS, SH, Graph, datatype, is_blank, is_literal, language, lexical
+from kb.validation.compiled import TARGETS
+from kb.validation.results import Result
+
+
+def _node(term: str) -> Node:
+    if is_blank(term):
+        return rdflib.BNode(term[2:])
+    if not is_literal(term):
+        return rdflib.URIRef(term)
+    if term[-1] == ">":
+        return rdflib.Literal(lexical(term), datatype=datatype(term), normalize=False)
+    return rdflib.Literal(lexical(term), lang=language(term) or None)
+
+
+def _term(node: Node | None) -> str:
+    return f"_:{node}" if isinstance(node, rdflib.BNode) else "" if node is None else str(node)
+
+
+def _to_rdflib(graph: Graph) -> rdflib.Graph:
+    converted = rdflib.Graph()
+    converted.addN((_node(s), _node(p), _node(o), converted) for s, p, o in graph)
+    return converted
+
+
+def _only(shapes: Graph, wanted: Mapping[str, list[str] | None]) -> Graph:
+    """The shapes with no targets but those wanted: given nodes, or with None their own."""
+    narrowed = Graph()
+    for subject, predicate, value in shapes:
+        targets = predicate in TARGETS or (predicate == RDF.type and value in (RDFS.Class, OWL.Class))
+        if not targets or wanted.get(subject, ()) is None:
+            narrowed.add(subject, predicate, value)
+    for shape, nodes in wanted.items():
+        narrowed.update((shape, SH.targetNode, node) for node in nodes or ())
+    return narrowed
+
+
+def run_pyshacl(
+    data: Graph, shapes: Graph, wanted: Mapping[str, list[str] | None] | None = None
+) -> list[Result]:
+    try:
+        _, report, _ = pyshacl.validate(
+            _to_rdflib(data),
+            shacl_graph=_to_rdflib(shapes if wanted is None else _only(shapes, wanted)),
+            # With declared ranges, inference would make every sh:class pass.
+            inference="none",
+            inplace=True,
+        )
+    except ReportableRuntimeError as error:
+        raise UnreadableFileError(f"A shape in profiles/ cannot be used: {error}") from None
+    if not isinstance(report, rdflib.Graph):
+        raise UnreadableFileError(f"A shape in profiles/ cannot be used: {report}")
+    parts = (SH.focusNode, SH.sourceShape, SH.sourceConstraintComponent, SH.resultSeverity, SH.value)
+    return [
+        Result(*(_term(report.value(result, _node(part))) for part in parts))
+        for result in report.objects(None, _node(SH.result))
+    ]

@@ -1,0 +1,14 @@
+"""What either engine reports."""
+
+from typing import NamedTuple
+
+
+class Result(NamedTuple):
+    """One SHACL validation result."""
+
+    focus: str
+    shape: str
+    component: str
+    severity: str
+    value: str = ""
+    """The offending value's text or IRI, where the constraint has one."""

@@ -1,0 +1,76 @@
+"""Counts, sizes and lengths of time."""
+
+import re
+from decimal import Decimal
+
+from kb.folding import narrow
+from kb.values.model import Extent, Value, kept_as_typed
+
+_HOURS, _MINUTES, _SECONDS = "(?:시간?|小?[时時])", "(?:분|分[钟鐘]?)", "[초秒]"
+DURATION = (
+    r"(?:\d{1,4}:\d\d(?::\d\d)?"
+    rf"|\d{{1,5}}(?:\.\d+)? ?{_HOURS}(?: ?\d{{1,4}} ?{_MINUTES})?(?: ?\d\d? ?{_SECONDS})?"
+    rf"|\d{{1,4}} ?{_MINUTES}(?: ?\d\d? ?{_SECONDS})?"
+    rf"|\d{{1,5}} ?{_SECONDS})"
+)
+_DURATION = re.compile(rf"(?<![\d.]){DURATION}")
+_UNITS = ((_HOURS, 3600), (_MINUTES, 60), (_SECONDS, 1))
+_WHOLE = r"(?<![\d.])(?:\d{1,3}(?:,\d{3}){1,5}|\d{1,18})"
+_COUNT = re.compile(rf"(?:총|共)? ?({_WHOLE})(?:\.0+)? ?(?:[개건점장매명세]|[份张張盘件幅页頁岁歲个個卷批])?")
+_SIZE = re.compile(rf"({_WHOLE}(?:\.\d+)?) ?(?:([KMGT])(?:i?B)?|B|bytes?|字节|바이트)(?![a-z])", re.I)
+_FILES = re.compile(rf"({_WHOLE}) ?[개건점장매]")
+_PAGES = re.compile(rf"({_WHOLE}) ?(?:p\b|pp\b|pages?|쪽|면|페이지|[页頁])", re.I)
+
+
+def _whole(digits: str) -> int:
+    return int(digits.replace(",", ""))
+
+
+def seconds_of(duration: str) -> int:
+    """Seconds in text that matches DURATION. Two numbers round a colon are minutes and seconds."""
+    if ":" in duration:
+        return sum(int(part) * 60**i for i, part in enumerate(reversed(duration.split(":"))))
+    amounts = ((re.search(rf"([\d.]+) ?{unit}", duration), size) for unit, size in _UNITS)
+    return round(sum(float(match[1]) * size for match, size in amounts if match))
+
+
+def find_duration(text: str) -> int | None:
+    match = _DURATION.search(text)
+    return seconds_of(match[0]) if match else None
+
+
+def parse_duration(text: str) -> int | None:
+    match = _DURATION.fullmatch(narrow(text))
+    return seconds_of(match[0]) if match else None
+
+
+def parse_count(text: str) -> int | None:
+    match = _COUNT.fullmatch(narrow(text))
+    return _whole(match[1]) if match else None
+
+
+def _bytes(size: re.Match[str]) -> int:
+    power = " KMGT".index((size[2] or " ").upper())
+    return round(Decimal(size[1].replace(",", "")) * 1024**power)
+
+
+def parse_size(text: str) -> int | None:
+    match = _SIZE.fullmatch(narrow(text))
+    return _bytes(match) if match else parse_count(text)
+
+
+def read_extent(text: str) -> Value:
+    plain = narrow(text)
+    files, size, pages = _FILES.search(plain), _SIZE.search(plain), _PAGES.search(plain)
+    seconds = find_duration(plain)
+    bare = re.fullmatch(_WHOLE, plain)
+    if not (files or size or pages or bare) and seconds is None:
+        return kept_as_typed(text, "파일 1개, 00시간30분00초, 82MB, or as 20 p.")
+    return Extent(
+        text,
+        count=_whole(files[1]) if files else None,
+        seconds=seconds,
+        size=_bytes(size) if size else None,
+        pages=_whole(pages[1]) if pages else None,
+        bare_number=_whole(bare[0]) if bare else None,
+    )

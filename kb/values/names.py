@@ -1,0 +1,39 @@
+"""People, organisations and the other things that a cell names."""
+
+import re
+
+from kb.folding import fold
+from kb.rdf import VV
+from kb.values.model import Named, Unknown, Value
+from kb.values.splitting import says_none, says_unknown
+
+_ORGANISATION = re.compile(
+    "(?:馆|社|院|所|局|厅|部|委|会|团|队|厂|站|校|署|处|室|组|办|台|中心|公司|大学|中学|小学|政府|集团|家族"
+    "|재단|연구원|연구소|문화원|도서관|박물관|기록관|위원회|협회|학회|학교|센터|공사|회사|시청|군청|구청|도청|부|단"
+    r"|archives?|library|museum|university|college|society|institute|association|foundation"
+    r"|company|press|council|cent(?:er|re)|inc\.?|ltd\.?)$|^(?:universityof|\(주\)|주식회사)"
+)
+_SHORT_ORGANISATION = re.compile("(?:公司|大学|政府|总统府|[史案化书物]馆|[务政法]院|[通报华央]社|^家属)$")
+_YEAR_WORD = re.compile(r"(?<=\d{4})[년年]")
+
+
+def title_key(name: str) -> str:
+    """`2021년 …사업` and `2021 … 사업` are one project."""
+    return _YEAR_WORD.sub("", fold(name))
+
+
+def agent_kind(name: str) -> str:
+    """Where a field takes either, an ending such as 馆 or 재단 marks an organisation."""
+    folded = fold(name)
+    # Three characters are a personal name, whatever the last one is.
+    if (len(folded) > 3 and _ORGANISATION.search(folded)) or _SHORT_ORGANISATION.search(folded):
+        return VV.Organization
+    return VV.Person
+
+
+def read_name(text: str, kind: str) -> Value:
+    if says_unknown(text) or says_none(text):
+        return Unknown(text)
+    kind = agent_kind(text) if kind == VV.Agent else kind
+    key = title_key(text) if kind in (VV.Project, VV.Collection) else fold(text)
+    return Named(text, kind, text, key=key)

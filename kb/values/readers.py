@@ -1,0 +1,198 @@
+"""The readers that a shape can name with vvs:reader: how to split a cell, and how to read a piece."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+from kb.errors import UnreadableFileError
+from kb.folding import narrow
+from kb.rdf import VV
+from kb.schema.ontology import Ontology, Vocabulary
+from kb.schema.profile import Field
+from kb.values import file_names, measures
+from kb.values.contents import read_contents
+from kb.values.dates import ImpossibleDateError, NotADateError, parse_date
+from kb.values.languages import read_language
+from kb.values.model import (
+    Extension,
+    Faulty,
+    Number,
+    Reference,
+    Remark,
+    Text,
+    Value,
+    When,
+    kept_as_typed,
+)
+from kb.values.names import read_name, title_key
+from kb.values.passages import read_passages
+from kb.values.places import read_place
+from kb.values.sittings import read_sittings
+from kb.values.sources import read_source
+from kb.values.splitting import (
+    ANY_COMMA,
+    ENUMERATION,
+    LINE_OR_SEMICOLON,
+    SEMICOLON,
+    listed,
+    says_none,
+    says_unknown,
+    split,
+    take_lead_in,
+)
+from kb.values.terms import listed_terms, read_term
+
+Splitter = Callable[[str, Field], Iterable[tuple[str, str]]]
+Reader = Callable[[str, Field, Ontology], Value]
+
+# A code may hold a list of names, as 馆-SH-QH-张三、李四-0001 does.
+_BETWEEN_CODES = re.compile("[;；\n]|(?<![\u3400-\u9fff])[、,，]|[、,，](?![\u3400-\u9fff])")
+_BETWEEN_POSITIONS = re.compile("[;；\n、,，]")
+_LATIN = re.compile("[A-Za-z]")
+_DATE_FORMS = "YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known"
+
+
+def _whole(text: str, _: Field) -> Iterable[tuple[str, str]]:
+    return [("", text)]
+
+
+def _at(separator: re.Pattern[str], keep_empty: bool = False) -> Splitter:
+    return lambda text, _: [("", piece) for piece in split(text, separator, keep_empty)]
+
+
+def _list(inner: re.Pattern[str]) -> Splitter:
+    return lambda text, field: listed(text, inner, field.lead_in)
+
+
+def _names(text: str, field: Field) -> Iterable[tuple[str, str]]:
+    # The comma in "Hong, Gildong" is part of the name.
+    return listed(text, ENUMERATION if _LATIN.search(text) else ANY_COMMA, field.lead_in)
+
+
+def _dates(text: str, field: Field) -> Iterable[tuple[str, str]]:
+    prose = field.prose_allowed and re.search("[A-Za-z]{3}", text)
+    return listed(text, ENUMERATION if prose else ANY_COMMA, field.lead_in)
+
+
+def _vocabulary(field: Field) -> Vocabulary:
+    if field.vocabulary is None:
+        raise UnreadableFileError(f"The shape <{field.shape}> needs sh:in or vvs:vocabulary.")
+    return field.vocabulary
+
+
+def _terms(text: str, field: Field) -> Iterable[tuple[str, str]]:
+    return listed_terms(text, field, _vocabulary(field))
+
+
+def _text_only(read: Callable[[str], Value]) -> Reader:
+    """A structured value, where "unknown" is as good as any other."""
+    return lambda text, *_: Text(text) if says_unknown(text) else read(text)
+
+
+def _name_of(kind: str) -> Reader:
+    return lambda text, *_: read_name(text, kind)
+
+
+def _number(parse: Callable[[str], int | None], expected: str) -> Reader:
+    def read(text: str) -> Value:
+        number = parse(text)
+        if number is not None:
+            return Number(text, number)
+        return Text(text) if says_none(text) else kept_as_typed(text, expected)
+
+    return _text_only(read)
+
+
+def _unknown_code(text: str, field: Field) -> Text:
+    message = "An identifier cannot be unknown."
+    remark = Remark("error", "unknown-identifier", message, "Give the record one of its own.")
+    return Text(text, remark=remark if field.in_key and field.required else None)
+
+
+def _code(text: str, field: Field, _: Ontology) -> Value:
+    return _unknown_code(text, field) if says_unknown(text) else Text(text, key=narrow(text))
+
+
+def _file_name(text: str, field: Field, _: Ontology) -> Value:
+    if says_unknown(text):
+        return _unknown_code(text, field)
+    return file_names.read_file_name(text, field.file_letter)
+
+
+def _date(text: str, field: Field, _: Ontology) -> Value:
+    try:
+        return parse_date(text, field.republic_years)
+    except ImpossibleDateError as error:
+        message = f"This date is impossible: {error}."
+    except NotADateError:
+        if field.governs and (says_none(text) or text in ("영구", "미정", "永久")):
+            return When(text, None, None, "unknown")
+        if field.prose_allowed:
+            message = "This is not a date that can be read. It is kept as typed, with no bounds."
+            remark = Remark("warning", "unparsed", message, f"Write {_DATE_FORMS}.")
+            return When(text, None, None, "unknown", remark=remark)
+        message = "This is not a date that can be read."
+    return Faulty(text, remark=Remark("error", "date", message, f"Write {_DATE_FORMS}."))
+
+
+def _extension(text: str, field: Field, _: Ontology) -> Value:
+    name, body = take_lead_in(text)
+    return Extension(text, _vocabulary(field).find(name), body, key=name)
+
+
+def _with_role(value: Value, role: str) -> Value:
+    return replace(value, role=role) if role else value
+
+
+READERS: dict[str, tuple[Splitter, Reader]] = {
+    "text": (_whole, lambda text, *_: Text(text)),
+    "phrase": (_at(SEMICOLON), lambda text, *_: Text(text)),
+    "label": (_list(ANY_COMMA), lambda text, *_: Text(text)),
+    "name": (_at(SEMICOLON), lambda text, *_: Text(text, key=title_key(text))),
+    "positional": (_at(_BETWEEN_POSITIONS, keep_empty=True), lambda text, *_: Text(text)),
+    "address": (_at(re.compile(r"\s*\n|\s+;\s*|;\s*(?=http)")), lambda text, *_: Text(text)),
+    "code": (_at(_BETWEEN_CODES), _code),
+    "reference": (_at(_BETWEEN_CODES), lambda text, *_: Reference(text, key=narrow(text))),
+    "source": (_at(LINE_OR_SEMICOLON), lambda text, *_: read_source(text)),
+    "count": (_at(SEMICOLON), _number(measures.parse_count, "a whole number")),
+    "size": (_at(SEMICOLON), _number(measures.parse_size, "a number of bytes, or as 82MB")),
+    "duration": (_at(SEMICOLON), _number(measures.parse_duration, "01:30:00, or as 1.5小时")),
+    "date": (_dates, _date),
+    "term": (_terms, lambda text, field, _: read_term(text, field, _vocabulary(field))),
+    "language": (_list(ANY_COMMA), lambda text, _, ontology: read_language(text, ontology)),
+    "extension": (_whole, _extension),
+    "person": (_names, _name_of(VV.Person)),
+    "agent": (_names, _name_of(VV.Agent)),
+    "organization": (_list(ENUMERATION), _name_of(VV.Organization)),
+    "place": (_list(ENUMERATION), lambda text, *_: read_place(text)),
+    "event": (_list(ENUMERATION), _name_of(VV.Event)),
+    "subject": (_list(ENUMERATION), _name_of(VV.Subject)),
+    "project": (_at(SEMICOLON), _name_of(VV.Project)),
+    "collection": (_at(SEMICOLON), _name_of(VV.Collection)),
+    "element": (_at(LINE_OR_SEMICOLON), _name_of(VV.HeritageElement)),
+    "fileName": (_at(file_names.SEPARATOR), _file_name),
+    "fileList": (_whole, lambda text, *_: file_names.read_file_list(text)),
+    "contents": (_whole, _text_only(read_contents)),
+    "sittings": (_whole, _text_only(read_sittings)),
+    "extent": (_whole, _text_only(measures.read_extent)),
+    "passages": (_whole, lambda text, *_: read_passages(text)),
+}
+
+
+@lru_cache(maxsize=32768)
+def read_cell(text: str, field: Field, ontology: Ontology) -> tuple[Value, ...]:
+    if field.reader not in READERS:
+        raise UnreadableFileError(
+            f"The shape <{field.shape}> names the reader {field.reader!r}. "
+            f"Use one of: {', '.join(READERS)}."
+        )
+    splitter, reader = READERS[field.reader]
+    values = tuple(
+        _with_role(reader(piece, field, ontology), role)
+        for role, piece in splitter(text, field)
+    )
+    if not values and field.restricts:
+        # Separators alone must not pass for an empty access cell.
+        return (reader(text, field, ontology),)
+    return values

@@ -1,0 +1,68 @@
+"""Values from a controlled list."""
+
+import re
+from collections.abc import Iterator
+
+from kb.folding import fold, narrow, nearest
+from kb.rdf import SKOS
+from kb.schema.ontology import Vocabulary
+from kb.schema.profile import Field
+from kb.schema.reading import UNKNOWN_TERM
+from kb.values.model import Faulty, Named, Remark, Term, Value
+from kb.values.splitting import (
+    ANY_COMMA,
+    LINE_OR_SEMICOLON,
+    says_unknown,
+    split,
+    take_lead_in,
+)
+
+_WITH_CODE = re.compile(r"(.*?) ?\((\d+)\)")
+_MOST_LISTED = 12
+
+
+def listed_terms(text: str, field: Field, vocabulary: Vocabulary) -> Iterator[tuple[str, str]]:
+    """(role, term) for each term. A term that has 、 in it stays whole."""
+    for group in split(text, LINE_OR_SEMICOLON):
+        role, rest = take_lead_in(group) if field.lead_in else ("", group)
+        pieces = [rest] if vocabulary.find(rest) else split(rest, ANY_COMMA)
+        while pieces:
+            lengths = range(min(len(pieces), 3), 1, -1)
+            length = next((n for n in lengths if vocabulary.find("、".join(pieces[:n]))), 1)
+            yield role, "、".join(pieces[:length])
+            del pieces[:length]
+
+
+def read_term(text: str, field: Field, vocabulary: Vocabulary) -> Value:
+    if concept := vocabulary.find(text):
+        return Term(text, concept, key=concept)
+    if says_unknown(text) and not field.governs:
+        return Term(text, UNKNOWN_TERM)
+    if coded := _with_code(text, vocabulary):
+        return coded
+    names = [vocabulary.ontology.label(c, field.language) for c in vocabulary.concepts]
+    close = nearest(text, names, at_least=50)
+    remedy = f"Did you mean {close}? " if close else ""
+    if len(names) <= _MOST_LISTED:
+        remedy += f"Use one of: {' | '.join(names)}."
+    else:
+        remedy += "See the list in the standard."
+    if vocabulary.closed:
+        what = "an access value that is understood" if field.governs else "on the standard's list"
+        return Faulty(text, remark=Remark("error", "not-listed", f"This is not {what}.", remedy))
+    message = "This is not on the standard's list, and is kept as a term of your own."
+    remark = Remark("warning", "unlisted-term", message, remedy)
+    return Named(text, SKOS.Concept, text, key=fold(text), remark=remark)
+
+
+def _with_code(text: str, vocabulary: Vocabulary) -> Term | None:
+    """汉族(01): the name decides, and the code is checked against it."""
+    match = _WITH_CODE.fullmatch(narrow(text))
+    concept = vocabulary.find(match[1]) if match else vocabulary.with_code(narrow(text))
+    if concept is None or not (code := vocabulary.ontology.notation(concept)):
+        return None
+    remark = None
+    if match and match[2] != code:
+        message = f"The code of {match[1]} is {code}, not {match[2]}. The name was followed."
+        remark = Remark("warning", "term-code", message, f"Write {match[1]}({code}).")
+    return Term(text, concept, key=concept, remark=remark)

@@ -1,0 +1,1 @@
+"""Files to records, and views to files. Private: use the `api` package."""

@@ -1,0 +1,1 @@
+"""The OWL ontology and SKOS vocabularies, as Turtle. Data only."""

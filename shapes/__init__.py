@@ -1,0 +1,1 @@
+"""The SHACL shapes, one folder a standard. Data only."""
