@@ -52,8 +52,9 @@ class Catalogue:
         self.rules = rules
         self._progress = progress
         progress.update("Joining records")
+        self._entries = sorted(entries, key=lambda description: description.key)
         by_form: dict[Form, dict[Key, Description]] = {form: {} for form in Form}
-        for entry in sorted(entries, key=lambda description: description.key):
+        for entry in self._entries:
             by_form[entry.record.form][entry.key] = entry
         self.records = by_form[Form.WHOLE]
         for key, carried in by_form[Form.CARRIED].items():
@@ -66,6 +67,9 @@ class Catalogue:
         self.decisions = Decisions(self.structure, gated, self.holds.values(), rules.today)
         stating = (*self.records.values(), *self.holds.values())
         self.blackouts = Blackouts(stating, (self.structure, gated), rules.today)
+
+    def on(self, day: date) -> "Catalogue":
+        return Catalogue(self._entries, replace(self.rules, today=day))
 
     @cached_property
     def staff(self) -> GraphBuilder:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from kb.errors import UnreadableFileError
 from kb.problems import Problem, record_problem
 from kb.rdf import DCTERMS, VV
-from kb.records import Record
+from kb.records import Record, Slot
 from kb.schema.profile import Field, Profile
 from kb.schema.schema import Schema
 from kb.values.model import Remark, Term, Value, When
@@ -51,7 +52,9 @@ class Description:
             for value in values:
                 yield field, value
 
-    def problem(self, path: str | None, remark: Remark, value: str = "", clause: str = "") -> Problem:
+    def problem(
+        self, path: str | Slot | None, remark: Remark, value: str = "", clause: str = ""
+    ) -> Problem:
         return record_problem(self.record, self.profile, path, remark, value, clause)
 
     @property
@@ -87,6 +90,12 @@ def reference_code(key: Key) -> str:
 
 def describe(record: Record, schema: Schema) -> Description:
     profile = schema.profile(record.profile)
+    if not record.cells.keys() <= profile.fields.keys():
+        raise UnreadableFileError(
+            f"The record from {record.file}, {record.place} fills the field "
+            f"<{min(record.cells.keys() - profile.fields.keys())}>, which the profile {profile.id} "
+            "no longer has. Put its Turtle file back in profiles/."
+        )
     values: dict[str, tuple[Value, ...]] = {}
     birth = None
     for path, field in profile.fields.items():

@@ -21,8 +21,16 @@ class NotFoundError(VivavoceError):
     """Nothing, or more than one thing, answers to a name that was given."""
 
 
+class RefusedError(VivavoceError):
+    """What was asked for would lose or publish something, or cannot be done."""
+
+
 class QueryError(VivavoceError):
     """A query is malformed or not allowed."""
+
+
+class FormatError(QueryError):
+    """A query's result cannot be written in the format that was asked for."""
 
 
 class LimitError(QueryError):
@@ -31,3 +39,6 @@ class LimitError(QueryError):
 
 class OverloadError(VivavoceError):
     """Every worker is taken and the queue is full."""
+
+    def __init__(self) -> None:
+        super().__init__("Too many queries are waiting. Try again in a few seconds.")

@@ -67,7 +67,8 @@ class Intake:
             for name, record in progress.track(stored.items(), "Reading stored records")
         }
         self.incoming = [
-            describe(record, rules.schema) for record in progress.track(batch.records, "Reading cells")
+            describe(record, rules.schema)
+            for record in progress.track(batch.records, "Reading cells")
         ]
         self._keys = {description: description.key for description in self.incoming}
         self._problems: dict[Description, list[Problem]] = defaultdict(list)
@@ -89,7 +90,9 @@ class Intake:
             twin = next((first[alias] for alias in aliases if alias in first), None)
             if twin or (description.key and was_erased(description.key)):
                 remark = _duplicate(twin.record) if twin else _ERASED
-                self._problems[description].append(description.problem(_key_field(description), remark))
+                self._problems[description].append(
+                    description.problem(_key_field(description), remark)
+                )
             if twin or not description.key:
                 # Checked like any other row, but as nobody's new version.
                 description.key = ("row", str(number))
@@ -121,7 +124,9 @@ class Intake:
         for result in validate_graph(graph, shapes, self._engine, untouched, self._progress):
             # An institution's own shape may target a person or place that rows only mention.
             blamed = at.get(result.focus) or self._mentioning(result.focus, at)
-            owners = [r for r in blamed if any(f.shape == result.shape for f in r.profile.fields.values())]
+            owners = [
+                r for r in blamed if any(f.shape == result.shape for f in r.profile.fields.values())
+            ]
             for row in (owners or blamed)[:1]:
                 self._problems[row].append(explain_result(result, row, shapes))
         for row in rows:
@@ -197,7 +202,9 @@ def _duplicate(first: Record) -> Remark:
 
 def _absent(numbers: list[str]) -> Remark:
     shown = ", ".join(numbers[:5]) + (", …" if len(numbers) > 5 else "")
-    message = f"{len(numbers):,} stored from a file of this name are not in it now, and stay: {shown}."
+    message = (
+        f"{len(numbers):,} stored from a file of this name are not in it now, and stay: {shown}."
+    )
     remedy = "If a row was deleted or renumbered, run: vivavoce remove ID"
     return Remark("warning", "not-in-file", message, remedy)
 

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from hashlib import sha256
+from typing import Any
 
 from kb.catalogue import entry_name
 from kb.description import Key
@@ -57,6 +58,17 @@ class Report:
     def conforms(self) -> bool:
         return not any(problem.severity == "error" for problem in self.problems)
 
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "conforms": self.conforms,
+            "records": self.records,
+            "problems": [
+                {name: getattr(problem, name) for name in Problem.__slots__}
+                for problem in self.problems
+            ],
+            "loaded": asdict(self.outcome) if self.outcome else None,
+        }
+
 
 def erasure_digest(key: Key) -> str:
     """Recognises an erased record without keeping its identifier, which may hold a name."""
@@ -74,16 +86,18 @@ def _report(batch: Batch, intake: Intake, outcome: Outcome | None = None) -> Rep
 
 def validate_batch(
     batch: Batch,
-    directory: Directory,
+    directory: Directory | None,
     engine: Engine = Engine.COMPILED,
     progress: Progress = SILENT,
 ) -> Report:
     stored, erased = {}, set()
-    if directory.exists():
+    if directory and directory.exists():
         with directory.ledger(directory.pointer()) as ledger:
             stored, erased = ledger.records(), ledger.erased()
     with without_cycle_collection():
-        return _report(batch, Intake(batch, stored, rules_of(directory), _among(erased), engine, progress))
+        return _report(
+            batch, Intake(batch, stored, rules_of(directory), _among(erased), engine, progress)
+        )
 
 
 def load_batch(
@@ -93,6 +107,7 @@ def load_batch(
     reinstate: bool = False,
     today: date | None = None,
     progress: Progress = SILENT,
+    user: str | None = None,
 ) -> Report:
     first: Intake | None = None
     if not directory.exists():
@@ -103,6 +118,7 @@ def load_batch(
         if batch.unreadable or (first.invalid and not skip_invalid):
             return _report(batch, first)
     with writing(directory, create=True, today=today, progress=progress) as write:
+        write.user = user or write.user
         erased = write.ledger.erased()
         intake = first if first and not write.pointer.change else None
         intake = intake or Intake(
@@ -130,7 +146,9 @@ def _store(write: Transaction, intake: Intake, batch: Batch, erased: set[str]) -
     if written or removed:
         keys = (intake.entries[name].key for name in written)
         reinstated = erased.intersection(map(erasure_digest, keys)) if erased else ()
-        write.commit(catalogue, write.next_change("load", batch.files), written, removed, reinstated)
+        write.commit(
+            catalogue, write.next_change("load", batch.files), written, removed, reinstated
+        )
     elif not write.directory.is_fresh(write.pointer, write.rules.today):
         write.rebuild()
 

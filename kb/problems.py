@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kb.records import Record
+from kb.records import Record, Slot
 from kb.schema.profile import Profile
 from kb.values.model import Remark, Severity
 
@@ -32,20 +32,21 @@ def file_problem(file: str, sheet: str | None, remark: Remark, row: int | None =
 def record_problem(
     record: Record,
     profile: Profile,
-    path: str | None,
+    path: str | Slot | None,
     remark: Remark,
     value: str = "",
     clause: str = "",
 ) -> Problem:
     """A problem at the cell that holds `value`, or else at the field's cell."""
-    field = profile.fields.get(path or "")
     origin = record.origin
-    slot = origin.slot_of(field.path, value) if origin and field else None
+    slot, path = (path, path.path) if isinstance(path, Slot) else (None, path)
+    field = profile.fields.get(path or "")
+    if origin and field and not slot:
+        slot = origin.slot_of(field.path, value)
     row, cell = origin.table.spot(origin.line, slot) if origin else (None, None)
-    if origin and slot:
-        typed = origin.text_at(slot)
-    else:
-        typed = " ; ".join(record.cells.get(path or "", ()))
+    typed = (
+        origin.text_at(slot) if origin and slot else " ; ".join(record.cells.get(path or "", ()))
+    )
     return Problem(
         severity=remark.severity,
         file=record.read_from,

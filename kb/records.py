@@ -49,8 +49,8 @@ class Origin:
     table: Table
     line: int
     cells: list[str]
-    remarks: list[tuple[str, Remark, str]] = field(default_factory=list)
-    """(field, remark, value) for faults that only the table shows."""
+    remarks: list[tuple[str | Slot | None, Remark, str]] = field(default_factory=list)
+    """(field or cell, remark, value) for faults that only the table shows."""
 
     def slot_of(self, path: str, value: str = "") -> Slot | None:
         slots = [slot for slot in self.table.slots if slot.path == path]
@@ -64,7 +64,9 @@ class Origin:
 
     def describe(self) -> str:
         table = self.table
-        place = f"column {column_letters(self.line)}" if table.transposed else f"row {self.line + 1}"
+        place = (
+            f"column {column_letters(self.line)}" if table.transposed else f"row {self.line + 1}"
+        )
         if table.transposed and table.slots:
             place += f" from row {table.slots[0].index_ + 1}"
         return f"{table.sheet}, {place}" if table.sheet else place
@@ -97,7 +99,13 @@ class Record:
         return self.origin.table.file if self.origin else self.file
 
     def says_the_same_as(self, other: Self) -> bool:
-        return (self.profile, self.cells, sorted(self.extras), self.open_by_default, self.doubt) == (
+        return (
+            self.profile,
+            self.cells,
+            sorted(self.extras),
+            self.open_by_default,
+            self.doubt,
+        ) == (
             other.profile,
             other.cells,
             sorted(other.extras),

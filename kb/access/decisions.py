@@ -133,7 +133,9 @@ class Decisions:
         if by_nature[Nature.PARTICIPANT]:
             self._decide_participants(by_nature[Nature.PARTICIPANT], by_nature[Nature.TESTIMONY])
 
-    def _decide_participants(self, records: list[Description], testimony: list[Description]) -> None:
+    def _decide_participants(
+        self, records: list[Description], testimony: list[Description]
+    ) -> None:
         standards = {record.profile.standard for record in records}
         testimony = [d for d in testimony if d.profile.standard in standards]
         people = People([*records, *testimony], self._structure, self.public)
@@ -169,7 +171,9 @@ class Decisions:
 def restricts_access(skipped: Description, ontology: Ontology, today: date) -> bool:
     """Whether a row, had it been loaded, might have closed something."""
     own = statement(skipped, ontology)
-    silent_participant = own.reason is Reason.SILENT and skipped.profile.nature is Nature.PARTICIPANT
+    silent_participant = (
+        own.reason is Reason.SILENT and skipped.profile.nature is Nature.PARTICIPANT
+    )
     missing = any(
         field.governs == "record" and field.required and path not in skipped.values
         for path, field in skipped.profile.fields.items()

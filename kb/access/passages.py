@@ -88,7 +88,9 @@ class Blackouts:
     def _gather(self, descriptions: list[Description], stated: list[tuple[Key, Passage]]) -> None:
         by_file = {name: d.key for d in descriptions for name in d.keys(DCTERMS.identifier)}
         for key, passage in stated:
-            for interview in self._interviews(key) | self._interviews(by_file.get(passage.file_name, key)):
+            for interview in self._interviews(key) | self._interviews(
+                by_file.get(passage.file_name, key)
+            ):
                 blackout = self._by_interview[interview]
                 blackout.passages.append(passage)
                 if passage.content and file_key(passage.content) not in by_file:

@@ -36,7 +36,9 @@ class Redaction:
                 if isinstance(value, Named) and value.kind == VV.Person:
                     for scope in scopes(self._structure.records[description.key]):
                         self._named |= {(scope, field.path, value.key), (scope, None, value.key)}
-        return testimony + [self._redact(d, True) for d in public if d.profile.nature not in leading]
+        return testimony + [
+            self._redact(d, True) for d in public if d.profile.nature not in leading
+        ]
 
     def _redact(self, description: Description, only_lists: bool) -> Description:
         blackout = self._blackouts.over(description.key)
@@ -46,7 +48,9 @@ class Redaction:
             if self._policy.hides(field):
                 kept = tuple(self._in_place_of(field, all_values))
             else:
-                kept = tuple(v for v in all_values if self._shows(description, field, v, only_lists))
+                kept = tuple(
+                    v for v in all_values if self._shows(description, field, v, only_lists)
+                )
             if blackout:
                 kept = tuple(_outside(blackout, field, kept))
             if kept:
@@ -66,7 +70,9 @@ class Redaction:
                 if isinstance(value, When) and value.year:
                     yield BirthYear(str(value.year), value.year)
 
-    def _shows(self, description: Description, field: Field, value: Value, only_lists: bool) -> bool:
+    def _shows(
+        self, description: Description, field: Field, value: Value, only_lists: bool
+    ) -> bool:
         if value.role and fold(value.role) in map(fold, field.staff_only_roles):
             return False
         if isinstance(value, Reference):
@@ -94,11 +100,10 @@ def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Ite
             yield Contents("", blackout.visible(value.segments))
         elif field.reader == "contents":
             continue
-        elif isinstance(value, Term | When | BirthYear) or _places_the_record(value):
-            yield value
-        elif not blackout.repeats(value.role + value.text):
+        elif _is_not_testimony(value) or not blackout.repeats(value.role + value.text):
             yield value
 
 
-def _places_the_record(value: Value) -> bool:
-    return isinstance(value, Named) and value.kind in (VV.Project, VV.Collection)
+def _is_not_testimony(value: Value) -> bool:
+    places_it = isinstance(value, Named) and value.kind in (VV.Project, VV.Collection)
+    return places_it or isinstance(value, Term | When | BirthYear)

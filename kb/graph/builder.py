@@ -52,7 +52,7 @@ class GraphBuilder:
         node = self.nodes[description.key]
         writer.classify(node, profile.iri)
         writer.add(node, DCTERMS.conformsTo, profile.standard.iri)
-        copies = []
+        copies: list[tuple[Field, Value, list[str]]] = []
         for field, value in description.statements():
             if isinstance(value, BirthYear):
                 copies.append((field, value, []))

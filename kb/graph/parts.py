@@ -40,7 +40,9 @@ def _segments(writer: Writer, item: Description, node: str, contents: Contents) 
             writer.state_if(part, VV.lastPage, segment.pages[1])
 
 
-def _sittings(writer: Writer, terms: Terms, record: Description, node: str, value: Sittings) -> None:
+def _sittings(
+    writer: Writer, terms: Terms, record: Description, node: str, value: Sittings
+) -> None:
     writer.state_if(node, VV.durationSeconds, value.seconds)
     if value.period:
         writer.add(node, VV.period, terms.date(value.period))
@@ -60,7 +62,9 @@ def _sittings(writer: Writer, terms: Terms, record: Description, node: str, valu
 
 def _measure(writer: Writer, item: Description, node: str, extent: Extent) -> None:
     paged = item.profile.is_a(VV.Transcript) or item.profile.is_a(VV.Document)
-    writer.state_if(node, VV["count"], extent.count if paged else extent.count or extent.bare_number)
+    writer.state_if(
+        node, VV["count"], extent.count if paged else extent.count or extent.bare_number
+    )
     writer.state_if(node, VV.pageCount, extent.pages or (extent.bare_number if paged else None))
     writer.state_if(node, VV.durationSeconds, extent.seconds)
     writer.state_if(node, VV.byteSize, extent.size)
@@ -91,7 +95,9 @@ def describe_carriers(
     for file in files or [None]:
         kind_name = writer.ontology.label(kind, item.profile.standard.language)
         label = file.text if file else f"{item.own_label or item.number} ({kind_name})"
-        carrier = writer.part(("carrier", *item.key, kind, file.key if file else ""), VV.Carrier, label)
+        carrier = writer.part(
+            ("carrier", *item.key, kind, file.key if file else ""), VV.Carrier, label
+        )
         writer.add(node, VV.carrier, carrier)
         writer.add(carrier, VV.carrierKind, kind)
         if file and kind == _COMPUTER_FILE:

@@ -61,7 +61,9 @@ class People:
             yield _Mention(key, "", name, within, description.birth, key)
         for field, value in description.statements():
             if isinstance(value, Named) and value.kind == VV.Person:
-                sole_narrator = field.path == VV.narrator and len(description.values[VV.narrator]) == 1
+                sole_narrator = (
+                    field.path == VV.narrator and len(description.values[VV.narrator]) == 1
+                )
                 birth = description.birth if sole_narrator else None
                 identity = self._identity(description, field.path, value.key)
                 yield _Mention(key, field.path, value.key, within, birth, identity)
@@ -98,10 +100,14 @@ class People:
         same: dict[Key, Key] = {}
         for _, identities in sorted(alike.items()):
             # A narrator's key is preferred, so it stays put when they also interview.
-            ranked = sorted(identities, key=lambda k: (k not in described, "narrator" not in k[0], k))
+            ranked = sorted(
+                identities, key=lambda k: (k not in described, "narrator" not in k[0], k)
+            )
             for identity in ranked[1:]:
                 # Each project keeps its own record of a person, so two such are never merged.
-                peers = [k for k in ranked if k[1] == identity[1]] if identity in described else ranked
+                peers = (
+                    [k for k in ranked if k[1] == identity[1]] if identity in described else ranked
+                )
                 if peers[0] != identity:
                     same.setdefault(identity, peers[0])
         for mention in self._mentions.values():

@@ -1,1 +1,1 @@
-"""Running SPARQL that nobody vouches for."""
+"""SPARQL from strangers: checked, then answered in processes that can be killed."""

@@ -11,7 +11,7 @@ from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
 
-from kb.errors import BusyError, KnowledgeBaseError
+from kb.errors import BusyError, KnowledgeBaseError, UnreadableFileError
 from kb.schema.schema import local_sources, shipped
 from kb.storage.durable import replace_file
 from kb.storage.ledger import Ledger, create_ledger, open_ledger
@@ -91,12 +91,14 @@ class Directory:
         """Stands for everything besides the records and the day that the views depend on."""
         settings = settings or self.settings()
         inputs = (settings.base_iri, settings.staff_only_fields, settings.public_fields)
-        return sha256(_software_digest() + repr((inputs, local_sources(self.profiles))).encode()).hexdigest()
+        return sha256(
+            _software_digest() + repr((inputs, local_sources(self.profiles))).encode()
+        ).hexdigest()
 
-    def is_outdated(self, pointer: Pointer, today: date) -> bool:
+    def is_outdated(self, pointer: Pointer, today: date, settings: Settings | None = None) -> bool:
         """Whether the views may show something that should now be withheld, or are missing."""
         return (
-            pointer.built_with != self.fingerprint()
+            pointer.built_with != self.fingerprint(settings)
             or today.isoformat() < pointer.valid_from
             or not (self.generations / pointer.generation).is_dir()
         )
@@ -108,7 +110,14 @@ class Directory:
         """Settings and profiles may be put in place before the first load; nothing else."""
         if self.path.exists() and not self.path.is_dir():
             raise KnowledgeBaseError(f"{self.path} is a file. Name a folder with --kb.")
-        ours = ("settings.toml", "profiles", "generations", "ledger-0.sqlite", "write.lock", "lost+found")
+        ours = (
+            "settings.toml",
+            "profiles",
+            "generations",
+            "ledger-0.sqlite",
+            "write.lock",
+            "lost+found",
+        )
         for entry in self.path.iterdir() if self.path.exists() else ():
             if not entry.name.startswith((".", *ours)) and entry.name != POINTER:
                 raise KnowledgeBaseError(
@@ -127,6 +136,13 @@ class Directory:
         os.chmod(self.path, 0o700)
         self.switch(pointer)
 
+    def _lock_seconds(self) -> float:
+        try:
+            return self.settings().lock_seconds
+        except UnreadableFileError:
+            # `config` must be able to take the lock, to mend the file.
+            return Settings.lock_seconds
+
     @contextmanager
     def locked(
         self,
@@ -141,7 +157,7 @@ class Directory:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         else:
             self.pointer()
-        seconds = self.settings().lock_seconds if seconds is None else seconds
+        seconds = self._lock_seconds() if seconds is None else seconds
         lock = FileLock(self.path / "write.lock", mode=0o600)
         try:
             try:

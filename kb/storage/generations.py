@@ -4,29 +4,18 @@ The public view is a store of its own, so no query can reach staff data from it.
 """
 
 import json
-import os
 import shutil
-import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store
 
-from kb.rdf import Graph
+from kb.rdf import Graph, from_oxigraph
 from kb.storage.durable import seal_tree
-
-if sys.platform != "win32":
-    import fcntl
+from kb.storage.leases import LEASE, View, open_view
 
 _PUBLIC_RECORDS = "public-records.json"
-
-
-class View(StrEnum):
-    PUBLIC = "public"
-    STAFF = "staff"
 
 
 def _write_store(folder: Path, graph: Graph) -> None:
@@ -52,6 +41,7 @@ def write_generation(
             _write_store(folder / View.PUBLIC, public())
             staff_written.result()
         (folder / _PUBLIC_RECORDS).write_text(json.dumps(public_records), encoding="utf-8")
+        (folder / LEASE).touch()
         seal_tree(folder)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
@@ -62,29 +52,15 @@ def public_records(folder: Path) -> set[str]:
     return set(json.loads((folder / _PUBLIC_RECORDS).read_text(encoding="utf-8")))
 
 
-@contextmanager
-def open_view(folder: Path, view: View) -> Iterator[Store]:
-    """The store, with a lease that stops a writer from pruning it. OSError if it is gone."""
-    with (folder / _PUBLIC_RECORDS).open("rb") as lease:
-        if sys.platform != "win32":
-            fcntl.flock(lease, fcntl.LOCK_SH)
-            # Pruning starts by deleting this file, and may have begun before the lease was ours.
-            if os.fstat(lease.fileno()).st_nlink == 0:
-                raise FileNotFoundError(folder)
-        yield Store.read_only(str(folder / view))
-
-
-def prune(generations: Path, keep: str, even_if_in_use: bool = False) -> None:
-    for folder in generations.iterdir():
-        if folder.name == keep:
-            continue
-        try:
-            with (folder / _PUBLIC_RECORDS).open("rb") as lease:
-                if sys.platform != "win32" and not even_if_in_use:
-                    fcntl.flock(lease, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    (folder / _PUBLIC_RECORDS).unlink()
-        except BlockingIOError:
-            continue
-        except (FileNotFoundError, NotADirectoryError):
-            pass
-        shutil.rmtree(folder, ignore_errors=not even_if_in_use)
+def differences(folder: Path, staff: Graph, public: Graph) -> Iterator[str]:
+    """How a generation differs from the graphs that it should hold."""
+    public_records(folder)
+    for view, graph in ((View.PUBLIC, public), (View.STAFF, staff)):
+        with open_view(folder, view) as store:
+            stored = {tuple(map(from_oxigraph, quad.triple)) for quad in store}
+        expected = set(graph)
+        if stored != expected:
+            yield (
+                f"The {view} view lacks {len(expected - stored):,} statements, and has "
+                f"{len(stored - expected):,} that the ledger does not account for."
+            )

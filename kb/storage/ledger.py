@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from zlib import crc32
 
 from kb.errors import KnowledgeBaseError
 from kb.records import Record
@@ -23,7 +24,7 @@ CREATE TABLE IF NOT EXISTS changes (
 );
 CREATE TABLE IF NOT EXISTS versions (
     name TEXT NOT NULL, born INTEGER NOT NULL, retired INTEGER, record TEXT NOT NULL,
-    UNIQUE (name, born)
+    checksum INTEGER NOT NULL, UNIQUE (name, born)
 );
 CREATE TABLE IF NOT EXISTS erased (
     digest TEXT NOT NULL, born INTEGER NOT NULL, retired INTEGER
@@ -50,6 +51,18 @@ class Version:
     record: Record
 
 
+def _sealed(name: str, record: Record) -> tuple[str, int]:
+    text = record.to_json()
+    return text, crc32((name + text).encode())
+
+
+def _opened(name: str, text: str, checksum: int) -> Record:
+    # SQLite notices damage to its own structure, but not to the text that it holds.
+    if crc32((name + text).encode()) != checksum:
+        raise sqlite3.DatabaseError(f"the record {name} does not match its checksum")
+    return Record.from_json(text)
+
+
 class Ledger:
     def __init__(self, connection: sqlite3.Connection, head: int) -> None:
         self._db = connection
@@ -57,25 +70,35 @@ class Ledger:
 
     def records(self, as_of: int | None = None) -> dict[str, Record]:
         rows = self._db.execute(
-            f"SELECT name, record FROM versions WHERE {_LIVE} ORDER BY name",
+            f"SELECT name, record, checksum FROM versions WHERE {_LIVE} ORDER BY name",
             {"head": self.head if as_of is None else as_of},
         )
-        return {name: Record.from_json(record) for name, record in rows}
+        return {row[0]: _opened(*row) for row in rows}
 
     def versions(self) -> list[Version]:
         rows = self._db.execute(
-            "SELECT name, born, iif(retired <= :head, retired, NULL), record FROM versions "
+            "SELECT name, born, iif(retired <= :head, retired, NULL), record, checksum "
+            "FROM versions "
             "WHERE born <= :head ORDER BY born, name",
             {"head": self.head},
         )
-        return [Version(*row[:3], Record.from_json(row[3])) for row in rows]
+        return [
+            Version(name, born, retired, _opened(name, *rest))
+            for name, born, retired, *rest in rows
+        ]
 
     def changes(self) -> list[Change]:
         rows = self._db.execute("SELECT * FROM changes WHERE number <= ? ORDER BY 1", [self.head])
-        return [Change(*row[:4], tuple(json.loads(row[4])), row[5]) for row in rows]
+        return [
+            Change(number, time, user, action, tuple(json.loads(files)), undoes)
+            for number, time, user, action, files, undoes in rows
+        ]
 
-    def erased(self) -> set[str]:
-        rows = self._db.execute(f"SELECT digest FROM erased WHERE {_LIVE}", {"head": self.head})
+    def erased(self, as_of: int | None = None) -> set[str]:
+        rows = self._db.execute(
+            f"SELECT digest FROM erased WHERE {_LIVE}",
+            {"head": self.head if as_of is None else as_of},
+        )
         return {digest for (digest,) in rows}
 
     def take_back_unfinished(self) -> None:
@@ -83,7 +106,9 @@ class Ledger:
             self._db.execute("DELETE FROM changes WHERE number > ?", [self.head])
             for table in ("versions", "erased"):
                 self._db.execute(f"DELETE FROM {table} WHERE born > ?", [self.head])
-                self._db.execute(f"UPDATE {table} SET retired = NULL WHERE retired > ?", [self.head])
+                self._db.execute(
+                    f"UPDATE {table} SET retired = NULL WHERE retired > ?", [self.head]
+                )
 
     def append(
         self,
@@ -104,8 +129,8 @@ class Ledger:
                 ((number, name) for name in (*written, *removed)),
             )
             db.executemany(
-                "INSERT INTO versions VALUES (?, ?, NULL, ?)",
-                ((name, number, record.to_json()) for name, record in written.items()),
+                "INSERT INTO versions VALUES (?, ?, NULL, ?, ?)",
+                ((name, number, *_sealed(name, record)) for name, record in written.items()),
             )
             db.executemany("INSERT INTO erased VALUES (?, ?, NULL)", ((d, number) for d in erased))
             db.executemany(
@@ -118,8 +143,8 @@ class Ledger:
         with self._db as db:
             db.execute("DELETE FROM versions")
             db.executemany(
-                "INSERT INTO versions VALUES (?, ?, ?, ?)",
-                ((v.name, v.born, v.retired, v.record.to_json()) for v in versions),
+                "INSERT INTO versions VALUES (?, ?, ?, ?, ?)",
+                ((v.name, v.born, v.retired, *_sealed(v.name, v.record)) for v in versions),
             )
             db.executemany(
                 "UPDATE changes SET files = ? WHERE number = ?",

@@ -18,18 +18,23 @@ from kb.records import Record
 from kb.schema.schema import load_schema, local_sources
 from kb.storage import generations
 from kb.storage.directory import Directory, Pointer
+from kb.storage.leases import prune
 from kb.storage.ledger import Change, Ledger
 from kb.storage.settings import Settings
 
 
-def rules_of(directory: Directory, today: date | None = None, settings: Settings | None = None) -> Rules:
-    settings = settings or directory.settings()
-    schema = load_schema(local_sources(directory.profiles))
+def rules_of(
+    directory: Directory | None, today: date | None = None, settings: Settings | None = None
+) -> Rules:
+    settings = settings or (directory.settings() if directory else Settings())
+    schema = load_schema(local_sources(directory.profiles) if directory else ())
     policy = FieldPolicy(schema, settings.staff_only_fields, settings.public_fields)
     return Rules(schema, policy, settings.base_iri, today or date.today())
 
 
-def catalogue_of(records: Mapping[str, Record], rules: Rules, progress: Progress = SILENT) -> Catalogue:
+def catalogue_of(
+    records: Mapping[str, Record], rules: Rules, progress: Progress = SILENT
+) -> Catalogue:
     entries = (describe_stored(name, record, rules.schema) for name, record in records.items())
     return Catalogue(entries, rules, progress)
 
@@ -46,6 +51,12 @@ def without_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
+def stored_catalogue(directory: Directory, progress: Progress = SILENT) -> Catalogue:
+    """Read without the lock."""
+    with directory.ledger(directory.pointer()) as ledger, without_cycle_collection():
+        return catalogue_of(ledger.records(), rules_of(directory), progress)
+
+
 def _user() -> str:
     try:
         return os.environ.get("VIVAVOCE_USER") or getpass.getuser()
@@ -55,16 +66,29 @@ def _user() -> str:
 
 class Transaction:
     def __init__(
-        self, directory: Directory, ledger: Ledger, pointer: Pointer, today: date | None, progress: Progress
+        self,
+        directory: Directory,
+        ledger: Ledger,
+        pointer: Pointer,
+        today: date | None,
+        progress: Progress,
     ) -> None:
-        self.directory, self.ledger, self.pointer, self.progress = directory, ledger, pointer, progress
+        self.user = _user()
+        self.directory, self.ledger, self.pointer, self.progress = (
+            directory,
+            ledger,
+            pointer,
+            progress,
+        )
         # Taken first: should a file change in between, the views count as outdated.
         self._fingerprint = directory.fingerprint()
         self.rules = rules_of(directory, today)
 
-    def next_change(self, action: str, files: Iterable[str] = (), undoes: int | None = None) -> Change:
+    def next_change(
+        self, action: str, files: Iterable[str] = (), undoes: int | None = None
+    ) -> Change:
         now = datetime.now().astimezone().isoformat(timespec="seconds")
-        return Change(self.pointer.change + 1, now, _user(), action, tuple(files), undoes)
+        return Change(self.pointer.change + 1, now, self.user, action, tuple(files), undoes)
 
     def previously_public(self) -> set[str] | None:
         try:
@@ -98,9 +122,10 @@ class Transaction:
         written: Mapping[str, Record],
         removed: Iterable[str],
         reinstated: Iterable[str] = (),
+        erased: Iterable[str] = (),
     ) -> None:
         pointer = self.build(catalogue)
-        self.ledger.append(change, written, removed, reinstated=reinstated)
+        self.ledger.append(change, written, removed, erased, reinstated)
         self.directory.switch(replace(pointer, change=change.number))
 
     def rebuild(self) -> None:
@@ -115,7 +140,7 @@ def _tidy(directory: Directory) -> None:
     directory.generations.mkdir(mode=0o700, exist_ok=True)
     # A second ledger means an erasure, whose old generations must go even if they are being read.
     others = [p for p in directory.path.glob("ledger-*") if not p.name.startswith(pointer.ledger)]
-    generations.prune(directory.generations, pointer.generation, even_if_in_use=bool(others))
+    prune(directory.generations, pointer.generation, even_if_in_use=bool(others))
     for path in others:
         path.unlink()
 
@@ -159,7 +184,9 @@ def current_pointer(
     # Past an embargo the old views only withhold too much, so they can serve while others write.
     usable = not directory.is_outdated(pointer, today)
     try:
-        with writing(directory, today=today, progress=progress, seconds=0 if usable else None) as write:
+        with writing(
+            directory, today=today, progress=progress, seconds=0 if usable else None
+        ) as write:
             if not directory.is_fresh(write.pointer, today):
                 write.rebuild()
     except KnowledgeBaseError:

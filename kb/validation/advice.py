@@ -35,14 +35,18 @@ def advise(description: Description, catalogue: Catalogue) -> Iterator[Problem]:
         if titles := description.values.get(field.roles_from or ""):
             names = len(description.values.get(path, ()))
             if names != len(titles):
-                message = f"There are {names} names but {len(titles)} titles, and they pair in order."
+                message = (
+                    f"There are {names} names but {len(titles)} titles, and they pair in order."
+                )
                 remedy = "Give one title a name; leave a gap (局長;;技正) for a name without one."
-                yield description.problem(field.roles_from, Remark("error", "pairs", message, remedy))
+                yield description.problem(
+                    field.roles_from, Remark("error", "pairs", message, remedy)
+                )
     if catalogue.structure.attachments[description.key].doubtful:
         yield description.problem(VV.interviewNumber, _WHICH_INTERVIEW)
     if description.record.origin:
-        for path, remark, text in description.record.origin.remarks:
-            yield description.problem(path, remark, text)
+        for where, fault, text in description.record.origin.remarks:
+            yield description.problem(where, fault, text)
 
 
 _WHICH_INTERVIEW = Remark(
@@ -56,10 +60,14 @@ _WHICH_INTERVIEW = Remark(
 
 def _too_long(width: int) -> Remark:
     message = f"This is longer than the field's {width} bytes in GB 18030. It is kept whole."
-    return Remark("warning", "too-long", message, "Shorten it if a receiving system has that limit.")
+    return Remark(
+        "warning", "too-long", message, "Shorten it if a receiving system has that limit."
+    )
 
 
-def _link_remark(record: Description, field: Field, value: Value, catalogue: Catalogue) -> Remark | None:
+def _link_remark(
+    record: Description, field: Field, value: Value, catalogue: Catalogue
+) -> Remark | None:
     if isinstance(value, Reference):
         link = catalogue.structure.link(record, field, value)
         if link.pending:

@@ -19,7 +19,19 @@ Validator = Callable[[str], list[Result]]
 TARGETS = (SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf, SH.targetNode, SH.target)
 _NOT_CONSTRAINTS = {
     *TARGETS,
-    *(SH[name] for name in "path name description order group message severity defaultValue".split()),
+    *(
+        SH[name]
+        for name in [
+            "path",
+            "name",
+            "description",
+            "order",
+            "group",
+            "message",
+            "severity",
+            "defaultValue",
+        ]
+    ),
 }
 _KINDS: dict[str, Test] = {
     SH.IRI: lambda term: not (is_literal(term) or is_blank(term)),
@@ -72,7 +84,9 @@ class Compiler:
             if predicate in self._parameters:
                 raise NotCompiledError(predicate)
             if predicate == SH.property:
-                nested += map(self.shape, shapes.objects(shape, predicate) if with_properties else ())
+                nested += map(
+                    self.shape, shapes.objects(shape, predicate) if with_properties else ()
+                )
             elif predicate.startswith(SH.iri) and predicate not in _NOT_CONSTRAINTS:
                 name = predicate.removeprefix(SH.iri)
                 component = SH[f"{name[0].upper()}{name[1:]}ConstraintComponent"]
@@ -141,7 +155,9 @@ class Compiler:
             case "hasValue" if not is_literal(argument):
                 return lambda _, values: _PASSES if argument in values else _FAILS
             case "disjoint":
-                return lambda focus, values: sorted(set(objects(focus, argument)).intersection(values))
+                return lambda focus, values: sorted(
+                    set(objects(focus, argument)).intersection(values)
+                )
             case "lessThanOrEquals":
                 return lambda focus, values: _out_of_order(values, objects(focus, argument))
         passes = self._test(name, argument)

@@ -17,7 +17,11 @@ def explain_result(result: Result, description: Description, shapes: Graph) -> P
     path = next((p for p in paths if p in description.values), next(iter(paths), None))
     remark = _remark(result, description, path, shapes)
     clause = shapes.text(shape, VVS.clause)
-    typed = result.value if any(v.text == result.value for v in description.values.get(path or "", ())) else ""
+    typed = (
+        result.value
+        if any(v.text == result.value for v in description.values.get(path or "", ()))
+        else ""
+    )
     return description.problem(path, remark, typed, clause)
 
 
@@ -36,20 +40,24 @@ def _remark(result: Result, description: Description, path: str | None, shapes: 
     if constraint == "MinCount":
         remedy = "Fill it in."
         if field and not (field.in_key or field.governs):
-            remedy = f"Fill it in, or write {_word_for_unknown(field.language)} if nobody knows."
+            remedy = f"Fill it in, or write {word_for_unknown(field.language)} if nobody knows."
         return Remark(severity, "required", "This field is required, and is empty.", remedy)
     if constraint == "MaxCount":
         most = shapes.text(result.shape, SH.maxCount)
-        message = f"This field takes {'one value' if most == '1' else f'{most} values'}, but has more."
+        message = (
+            f"This field takes {'one value' if most == '1' else f'{most} values'}, but has more."
+        )
         return Remark(severity, "not-repeatable", message, "Keep one, or make a record for each.")
     if field and field.reader == "address":
         message = "This is not a web address."
-        return Remark(severity, "address", message, "Give one that starts with https:// or http://.")
+        return Remark(
+            severity, "address", message, "Give one that starts with https:// or http://."
+        )
     parameter = constraint[0].lower() + constraint[1:]
     limits = [shorten(lexical(t)) for t in shapes.objects(result.shape, SH[parameter])]
     rule = " ".join([f"sh:{parameter}", *(limit for limit in limits if not is_blank(limit))])
     return Remark(severity, constraint, f"This breaks the rule {rule}.", "Correct the value.")
 
 
-def _word_for_unknown(language: str) -> str:
+def word_for_unknown(language: str) -> str:
     return {"ko": "미상", "zh-Hans": "不详", "zh-Hant": "不詳"}.get(language, "unknown")

@@ -37,7 +37,9 @@ def _only(shapes: Graph, wanted: Mapping[str, list[str] | None]) -> Graph:
     """The shapes with no targets but those wanted: given nodes, or with None their own."""
     narrowed = Graph()
     for subject, predicate, value in shapes:
-        targets = predicate in TARGETS or (predicate == RDF.type and value in (RDFS.Class, OWL.Class))
+        targets = predicate in TARGETS or (
+            predicate == RDF.type and value in (RDFS.Class, OWL.Class)
+        )
         if not targets or wanted.get(subject, ()) is None:
             narrowed.add(subject, predicate, value)
     for shape, nodes in wanted.items():
@@ -60,7 +62,13 @@ def run_pyshacl(
         raise UnreadableFileError(f"A shape in profiles/ cannot be used: {error}") from None
     if not isinstance(report, rdflib.Graph):
         raise UnreadableFileError(f"A shape in profiles/ cannot be used: {report}")
-    parts = (SH.focusNode, SH.sourceShape, SH.sourceConstraintComponent, SH.resultSeverity, SH.value)
+    parts = (
+        SH.focusNode,
+        SH.sourceShape,
+        SH.sourceConstraintComponent,
+        SH.resultSeverity,
+        SH.value,
+    )
     return [
         Result(*(_term(report.value(result, _node(part))) for part in parts))
         for result in report.objects(None, _node(SH.result))

@@ -30,7 +30,11 @@ def once_per_missing_column(problems: Iterable[Problem]) -> Iterator[Problem]:
 
 def conditional_notes(descriptions: Iterable[Description], shapes: Graph) -> Iterator[Problem]:
     """One note for each field that is required when it applies, where no rule can tell."""
-    decided = {path for rule in shapes.subjects(VVS.reportOn) for path in shapes.objects(rule, VVS.reportOn)}
+    decided = {
+        path
+        for rule in shapes.subjects(VVS.reportOn)
+        for path in shapes.objects(rule, VVS.reportOn)
+    }
     tables: dict[tuple[str, str | None, Profile], list[Description]] = defaultdict(list)
     for description in descriptions:
         if (origin := description.record.origin) and description.record.form is Form.WHOLE:

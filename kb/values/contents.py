@@ -40,7 +40,9 @@ def _entries(line: str) -> Iterator[Segment]:
     for marks in pattern.finditer(line):
         number, title = _heading(line[position : marks.start()])
         position = marks.end()
-        pages = (int(marks["first"]), int(marks["last"] or marks["first"])) if marks["first"] else None
+        pages = (
+            (int(marks["first"]), int(marks["last"] or marks["first"])) if marks["first"] else None
+        )
         start, end = (seconds_of(t) if t else None for t in marks.group("start", "end"))
         yield Segment(number, title or marks[0].strip("-–— "), pages, start, end)
     for rest in line[position:].split(";"):

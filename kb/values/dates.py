@@ -30,7 +30,14 @@ _LEAP = re.compile(r"\(?(?:윤달?|闰)\)?")
 _APPROXIMATE = re.compile(r"^(?:大?约|약|circa|ca?\.?)|(?:左右|前后|경|쯤|\?)$")
 _NUMERALS = re.compile("[〇○零一二三四五六七八九十廿卅]+")
 _DIGITS = {c: i for i, c in enumerate("〇一二三四五六七八九")} | {"○": 0, "零": 0}
-_MONTH_NAMES = {"正月": "1月", "元月": "1月", "冬月": "11月", "腊月": "12月", "元年": "1年", "初": ""}
+_MONTH_NAMES = {
+    "正月": "1月",
+    "元月": "1月",
+    "冬月": "11月",
+    "腊月": "12月",
+    "元年": "1年",
+    "初": "",
+}
 _CLOCK = re.compile(
     r"(?<=[\d.日])(?:T(\d\d)(?::?(\d\d))?| +(\d\d?):(\d\d))(?::?(\d\d)(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?$"
 )
@@ -65,9 +72,9 @@ def parse_date(text: str, republic_years: bool = False) -> When:
 def _interval(text: str, first: When, last: When) -> When:
     if first.earliest and last.latest and last.latest < first.earliest:
         raise ImpossibleDateError("it ends before it starts")
-    if first.precision == last.precision == "time" and first.earliest == last.earliest:
-        if last.key < first.key:
-            raise ImpossibleDateError("it ends before it starts")
+    same_day = first.precision == last.precision == "time" and first.earliest == last.earliest
+    if same_day and last.key < first.key:
+        raise ImpossibleDateError("it ends before it starts")
     approximate = first.approximate or last.approximate
     return When(text, first.earliest, last.latest, first.precision, first.calendar, approximate)
 

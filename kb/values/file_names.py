@@ -26,7 +26,9 @@ def read_file_name(name: str, letter: str) -> FileName:
     remark = None
     if not ending or len(parts) != 3 or ending[1] != letter.lower():
         message = "The file name is off the guideline's pattern."
-        remark = Remark("warning", "file-name", message, f"Write 컬렉션명-면담자-구술자-{letter}-번호.")
+        remark = Remark(
+            "warning", "file-name", message, f"Write 컬렉션명-면담자-구술자-{letter}-번호."
+        )
     return FileName(name, parts if len(parts) == 3 else (), key=key, remark=remark)
 
 

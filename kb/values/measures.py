@@ -16,8 +16,12 @@ DURATION = (
 _DURATION = re.compile(rf"(?<![\d.]){DURATION}")
 _UNITS = ((_HOURS, 3600), (_MINUTES, 60), (_SECONDS, 1))
 _WHOLE = r"(?<![\d.])(?:\d{1,3}(?:,\d{3}){1,5}|\d{1,18})"
-_COUNT = re.compile(rf"(?:총|共)? ?({_WHOLE})(?:\.0+)? ?(?:[개건점장매명세]|[份张張盘件幅页頁岁歲个個卷批])?")
-_SIZE = re.compile(rf"({_WHOLE}(?:\.\d+)?) ?(?:([KMGT])(?:i?B)?|B|bytes?|字节|바이트)(?![a-z])", re.I)
+_COUNT = re.compile(
+    rf"(?:총|共)? ?({_WHOLE})(?:\.0+)? ?(?:[개건점장매명세]|[份张張盘件幅页頁岁歲个個卷批])?"
+)
+_SIZE = re.compile(
+    rf"({_WHOLE}(?:\.\d+)?) ?(?:([KMGT])(?:i?B)?|B|bytes?|字节|바이트)(?![a-z])", re.I
+)
 _FILES = re.compile(rf"({_WHOLE}) ?[개건점장매]")
 _PAGES = re.compile(rf"({_WHOLE}) ?(?:p\b|pp\b|pages?|쪽|면|페이지|[页頁])", re.I)
 
@@ -51,7 +55,7 @@ def parse_count(text: str) -> int | None:
 
 def _bytes(size: re.Match[str]) -> int:
     power = " KMGT".index((size[2] or " ").upper())
-    return round(Decimal(size[1].replace(",", "")) * 1024**power)
+    return round(Decimal(size[1].replace(",", "")) * (1 << 10 * power))
 
 
 def parse_size(text: str) -> int | None:

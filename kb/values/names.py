@@ -13,7 +13,9 @@ _ORGANISATION = re.compile(
     r"|archives?|library|museum|university|college|society|institute|association|foundation"
     r"|company|press|council|cent(?:er|re)|inc\.?|ltd\.?)$|^(?:universityof|\(주\)|주식회사)"
 )
-_SHORT_ORGANISATION = re.compile("(?:公司|大学|政府|总统府|[史案化书物]馆|[务政法]院|[通报华央]社|^家属)$")
+_SHORT_ORGANISATION = re.compile(
+    "(?:公司|大学|政府|总统府|[史案化书物]馆|[务政法]院|[通报华央]社|^家属)$"
+)
 _YEAR_WORD = re.compile(r"(?<=\d{4})[년年]")
 
 

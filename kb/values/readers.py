@@ -189,8 +189,7 @@ def read_cell(text: str, field: Field, ontology: Ontology) -> tuple[Value, ...]:
         )
     splitter, reader = READERS[field.reader]
     values = tuple(
-        _with_role(reader(piece, field, ontology), role)
-        for role, piece in splitter(text, field)
+        _with_role(reader(piece, field, ontology), role) for role, piece in splitter(text, field)
     )
     if not values and field.restricts:
         # Separators alone must not pass for an empty access cell.

@@ -13,7 +13,9 @@ ANY_COMMA = re.compile("[、,，]")
 _OPENING, _CLOSING = "([（《【〔「『", ")]）》】〕」』"
 _BRACKET = re.compile(f"[{re.escape(_OPENING + _CLOSING)}]")
 # Neither the colon of a time of day nor that of a web address.
-_LEAD_IN = re.compile(r"([^:：]{1,40}?)\s*(?:(?<!\d)[:：]|[:：](?!\d\d(?!\d)))(?!//)\s*(\S.*)", re.S)
+_LEAD_IN = re.compile(
+    r"([^:：]{1,40}?)\s*(?:(?<!\d)[:：]|[:：](?!\d\d(?!\d)))(?!//)\s*(\S.*)", re.S
+)
 _UNKNOWN = re.compile("不详|不明|未详|未知|佚名|미상|불명|unknown|0{8}|-{4,}")
 _NONE = re.compile("无|暂无|없음|해당없음|해당사항없음|n/a|none|[-—–/]+")
 

@@ -1,0 +1,108 @@
+"""`load` and `validate`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.terminal import say, show, show_json, showing_progress
+
+if TYPE_CHECKING:
+    from kb.loading import Report
+
+commands = typer.Typer()
+
+
+class EngineName(StrEnum):
+    COMPILED = "compiled"
+    PYSHACL = "pyshacl"
+
+
+Paths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="Catalogue files, or folders of them.")
+]
+Map = Annotated[
+    Path | None, typer.Option("--map", metavar="FILE", help="A TOML map of your own columns.")
+]
+ProfileId = Annotated[
+    str | None, typer.Option(metavar="ID", help="The profile, where the headers do not show it.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The encoding, where the headers do not show it.")
+]
+All = Annotated[bool, typer.Option("--all", help="List every problem, not five of a kind.")]
+
+
+def _print(report: "Report", as_json: bool, everything: bool) -> None:
+    from api.cli import reports
+
+    if as_json:
+        show_json(report.as_json())
+        for problem in report.problems if report.unreadable else ():
+            if problem.severity == "error" and problem.row is None and problem.field is None:
+                place = "" if problem.file in problem.message else f"{problem.file}: "
+                say(f"Error: {place}{problem.message} {problem.remedy}".rstrip())
+        return
+    reports.show_problems(report.problems, everything)
+    reports.show_verdict(report)
+    if report.outcome:
+        reports.show_outcome(report.outcome, everything)
+
+
+@commands.command()
+def load(
+    paths: Paths,
+    kb: Kb = DEFAULT_KB,
+    open_by_default: Annotated[
+        bool, typer.Option("--open", help="Publish records that state nothing about access.")
+    ] = False,
+    column_map: Map = None,
+    profile: ProfileId = None,
+    encoding: Encoding = None,
+    skip_invalid: Annotated[
+        bool, typer.Option("--skip-invalid", help="Load the valid rows, and list the others.")
+    ] = False,
+    reinstate: Annotated[
+        bool, typer.Option("--reinstate", help="Accept records that were erased.")
+    ] = False,
+    everything: All = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check catalogues and load them, all or nothing."""
+    from api import operations
+    from loaders.files import ReadOptions
+
+    options = ReadOptions(column_map, profile, encoding, open_by_default)
+    with showing_progress() as progress:
+        report = operations.load(paths, directory(kb), options, skip_invalid, reinstate, progress)
+    _print(report, as_json, everything)
+    if report.outcome is None:
+        if not as_json:
+            hint = "" if report.unreadable else " Correct the errors, or add --skip-invalid."
+            show(f"Nothing was loaded.{hint}")
+        raise typer.Exit(2 if report.unreadable else 1)
+
+
+@commands.command()
+def validate(
+    paths: Paths,
+    kb: Kb = DEFAULT_KB,
+    column_map: Map = None,
+    profile: ProfileId = None,
+    encoding: Encoding = None,
+    engine: Annotated[EngineName, typer.Option(help="The SHACL engine.")] = EngineName.COMPILED,
+    everything: All = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check catalogues as load would, and write nothing."""
+    from api import operations
+    from kb.validation.engine import Engine
+    from loaders.files import ReadOptions
+
+    options = ReadOptions(column_map, profile, encoding)
+    with showing_progress() as progress:
+        report = operations.validate(paths, directory(kb), options, Engine(engine), progress)
+    _print(report, as_json, everything)
+    raise typer.Exit(2 if report.unreadable else 0 if report.conforms else 1)

@@ -1,0 +1,129 @@
+"""`token`, `config`, `backup`, `restore` and `check`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
+
+commands = typer.Typer()
+token = typer.Typer(no_args_is_help=True, help="Create, list and revoke staff tokens.")
+commands.add_typer(token, name="token")
+
+TokenName = Annotated[str, typer.Argument(help="Whose token it is.")]
+
+
+@token.command("create")
+def create_token(name: TokenName, kb: Kb = DEFAULT_KB) -> None:
+    """Print a new token. It cannot be shown again."""
+    from kb.storage import tokens
+
+    show(tokens.create_token(directory(kb), name))
+
+
+@token.command("list")
+def list_tokens(kb: Kb = DEFAULT_KB, as_json: AsJson = False) -> None:
+    """List the tokens' names."""
+    from kb.storage import tokens
+
+    found = tokens.list_tokens(directory(kb))
+    if as_json:
+        show_json([{"name": one.name, "created": one.created} for one in found])
+    else:
+        show_table(["name", "created"], [[one.name, one.created] for one in found])
+
+
+@token.command("revoke")
+def revoke_token(name: TokenName, kb: Kb = DEFAULT_KB) -> None:
+    """End a token at once, on a running server too."""
+    from kb.storage import tokens
+
+    tokens.revoke_token(directory(kb), name)
+    say(f"Revoked {name}.")
+
+
+@commands.command()
+def config(
+    name: Annotated[str | None, typer.Argument(help="A setting; leave it out to list all.")] = None,
+    values: Annotated[
+        list[str] | None, typer.Argument(metavar="[VALUE]...", help="Its new value.")
+    ] = None,
+    kb: Kb = DEFAULT_KB,
+    reset: Annotated[bool, typer.Option("--reset", help="Go back to the default.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show or change settings, such as: config base_iri https://archive.example/"""
+    from kb.storage.settings import Settings, checked
+    from kb.upkeep.configuration import change_setting
+
+    store = directory(kb)
+    if name is not None:
+        name = name.replace("-", "_")
+        checked(name, getattr(Settings, name, None))
+    if name is not None and (values or reset):
+        with showing_progress() as progress:
+            change_setting(store, name, None if reset else values, progress)
+    store.pointer()
+    settings = {k: v for k, v in asdict(store.settings()).items() if name in (None, k)}
+    if as_json:
+        show_json(settings)
+    else:
+        for key, value in settings.items():
+            show(f"{key} = {' | '.join(value) if isinstance(value, tuple) else value}".rstrip())
+
+
+@commands.command()
+def backup(
+    target: Annotated[Path, typer.Argument(metavar="FILE", help="A new file, such as kb.zip.")],
+    kb: Kb = DEFAULT_KB,
+) -> None:
+    """Write the records, history, settings and tokens to one file. Safe while serving."""
+    from kb.upkeep.backup import back_up
+
+    with showing_progress() as progress:
+        records = back_up(directory(kb), target, progress)
+    say(
+        f"Wrote {counted(records, 'record')} to {target}. It holds what is withheld: keep it private."
+    )
+
+
+@commands.command()
+def restore(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="What backup wrote.")],
+    kb: Kb = DEFAULT_KB,
+) -> None:
+    """Make a new knowledge base from a backup."""
+    from kb.upkeep.backup import restore as restore_backup
+
+    with showing_progress() as progress:
+        records = restore_backup(source, directory(kb), progress)
+    say(f"Restored {counted(records, 'record')} to {kb}.")
+    say("Repeat any closing, erasure or revocation that came after the backup.")
+
+
+@commands.command()
+def check(
+    kb: Kb = DEFAULT_KB,
+    repair: Annotated[bool, typer.Option("--repair", help="Rebuild damaged views.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check that the knowledge base is whole, and that the views match the records."""
+    from kb.upkeep import integrity
+
+    with showing_progress() as progress:
+        result = integrity.check(directory(kb), repair, progress)
+    if as_json:
+        show_json({"ok": not result.faults} | asdict(result))
+    else:
+        for fault in result.faults:
+            show(f"error: {fault}")
+        for fault in result.repaired:
+            show(f"repaired: {fault}")
+        if not result.faults:
+            show(f"{kb} is whole: {counted(result.records, 'record')}.")
+        elif result.records:
+            show("The records are whole. To mend the rest, run: vivavoce check --repair")
+    raise typer.Exit(1 if result.faults else 0)

@@ -1,0 +1,114 @@
+"""`query` and `export`."""
+
+import json
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from api.cli.options import DEFAULT_KB, Kb, ViewName, ViewOption, directory
+from api.cli.terminal import counted, say, show, show_table, showing_progress
+from kb.errors import FormatError, QueryError, UnreadableFileError
+
+commands = typer.Typer()
+
+
+class ResultFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+    TSV = "tsv"
+    XML = "xml"
+    TURTLE = "turtle"
+
+
+def _query_text(argument: str) -> str:
+    try:
+        if argument == "-":
+            return sys.stdin.buffer.read().decode("utf-8-sig")
+        if argument.endswith((".rq", ".sparql")) and os.path.isfile(argument):
+            return Path(argument).read_text("utf-8-sig")
+        return argument.encode().decode()
+    except UnicodeError:
+        raise UnreadableFileError("The query is not UTF-8. Save it again as UTF-8.") from None
+
+
+def _cell(term: dict[str, Any] | None) -> str:
+    from kb.rdf import shorten
+
+    if term is None:
+        return ""
+    return shorten(term["value"]) if term["type"] == "uri" else str(term["value"])
+
+
+def _show_results(results: dict[str, Any]) -> None:
+    if "boolean" in results:
+        show(json.dumps(results["boolean"]))
+        return
+    names, rows = results["head"]["vars"], results["results"]["bindings"]
+    show_table(names, [[_cell(row.get(name)) for name in names] for row in rows])
+    sys.stdout.flush()
+    say(counted(len(rows), "row"))
+
+
+@commands.command()
+def query(
+    sparql: Annotated[str, typer.Argument(help="The query, a .rq file, or - for standard input.")],
+    kb: Kb = DEFAULT_KB,
+    view: ViewOption = ViewName.STAFF,
+    result_format: Annotated[
+        ResultFormat, typer.Option("--format", help="A graph comes as turtle, json or xml.")
+    ] = ResultFormat.TABLE,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", min=0.001, help="Give up after this long.")
+    ] = None,
+) -> None:
+    """Answer a SPARQL query."""
+    from kb.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
+    from kb.reading import Reader
+    from kb.storage.leases import View
+
+    as_table = result_format is ResultFormat.TABLE
+    graph_format = {"table": "turtle", "json": "jsonld", "xml": "rdfxml"}.get(
+        result_format, result_format
+    )
+    result_type = SPARQL_JSON if as_table else RESULT_TYPES.get(result_format)
+    asked = Query(_query_text(sparql), result_type, GRAPH_TYPES.get(graph_format))
+    try:
+        with showing_progress() as progress:
+            answer = Reader(directory(kb), progress).ask_once(View(view), asked, timeout)
+    except FormatError:
+        gives, formats = (
+            ("graph", "turtle or json") if result_type else ("table", "table, json or csv")
+        )
+        raise QueryError(f"This query gives a {gives}. Use --format {formats}.") from None
+    if as_table and answer.media_type == SPARQL_JSON:
+        _show_results(json.loads(answer.content))
+    else:
+        sys.stdout.buffer.write(answer.content + (b"" if answer.content.endswith(b"\n") else b"\n"))
+
+
+@commands.command()
+def export(
+    format_name: Annotated[
+        str, typer.Option("--format", metavar="FORMAT", help="nquads, ntriples, turtle or jsonld.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="PATH", help="The file, or - for standard output."),
+    ],
+    kb: Kb = DEFAULT_KB,
+    view: ViewOption = ViewName.PUBLIC,
+) -> None:
+    """Write a view to a file."""
+    from kb.reading import Reader
+    from kb.storage.leases import View
+    from loaders.exports import export_view
+
+    with showing_progress() as progress:
+        export_view(Reader(directory(kb), progress), View(view), format_name, output)
+    if str(output) != "-":
+        say(f"Wrote the {view} view to {output}.")

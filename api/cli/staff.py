@@ -1,0 +1,167 @@
+"""`explain`, `history`, `undo`, `remove` and `erase`."""
+
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.terminal import counted, show, show_json, show_table, showing_progress
+from kb.errors import RefusedError
+
+if TYPE_CHECKING:
+    from kb.upkeep.erasure import Plan
+    from kb.upkeep.history import Entry
+
+commands = typer.Typer()
+
+_ID_HELP = "An identifier, a name or an IRI."
+_WHAT = ("added", "changed", "removed")
+
+
+def _show_list(heading: str, entries: list[str]) -> None:
+    if entries:
+        show(heading)
+        for entry in entries:
+            show(f"    {entry}")
+
+
+@commands.command()
+def explain(
+    name: Annotated[str, typer.Argument(metavar="ID", help=_ID_HELP)],
+    kb: Kb = DEFAULT_KB,
+    as_json: AsJson = False,
+) -> None:
+    """Say why something is public or withheld, and until when."""
+    from kb.storage.transaction import stored_catalogue
+    from kb.upkeep import explanation
+
+    with showing_progress() as progress:
+        found = explanation.explain(stored_catalogue(directory(kb), progress), name)
+    if as_json:
+        show_json([asdict(one) for one in found])
+        return
+    for one in found:
+        until = f" until {one.until}" if one.until else ", with no end date"
+        show(f"{one.label} ({one.kind})\n  {one.id}")
+        show(f"  Public: {one.reason}." if one.public else f"  Withheld{until}: {one.reason}.")
+        _show_list("  Because of:", one.because_of)
+        _show_list(
+            "  Closed passages, which hide segments and the media address:", one.closed_passages
+        )
+        if one.staff_only_fields:
+            show(f"  For staff only: {' | '.join(one.staff_only_fields)}")
+        if one.source:
+            show(f"  Loaded from {one.source}.")
+
+
+def _action(entry: "Entry") -> str:
+    change = entry.change
+    return f"undo of {change.undoes}" if change.undoes else change.action
+
+
+@commands.command()
+def history(
+    name: Annotated[str | None, typer.Argument(metavar="[ID]", help="Only this record.")] = None,
+    kb: Kb = DEFAULT_KB,
+    change: Annotated[
+        int | None, typer.Option(metavar="N", help="Only this change, in full.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List what changed, when, from which file and by whom."""
+    from kb.errors import NotFoundError
+    from kb.storage.transaction import rules_of
+    from kb.upkeep.history import history as read_history
+
+    store = directory(kb)
+    with store.ledger(store.pointer()) as ledger:
+        entries = read_history(ledger, rules_of(store).schema, name)
+    if change is not None and not (entries := [e for e in entries if e.change.number == change]):
+        raise NotFoundError(f"There is no change {change}. See: vivavoce history")
+    in_full = name is not None or change is not None
+    if as_json:
+        show_json(
+            [
+                asdict(entry.change)
+                | {what: entry.count(what) for what in _WHAT}
+                | ({"records": [asdict(record) for record in entry.records]} if in_full else {})
+                for entry in entries
+            ]
+        )
+    elif not in_full:
+        rows = [
+            [str(e.change.number), e.change.time, e.change.user, _action(e)]
+            + [f"{e.count(what):,}" for what in _WHAT]
+            + [", ".join(e.change.files)]
+            for e in entries
+        ]
+        show_table(["change", "time", "user", "action", *_WHAT, "files"], rows)
+    else:
+        for entry in entries:
+            show(
+                f"Change {entry.change.number}, {entry.change.time}, {entry.change.user}: {_action(entry)}"
+            )
+            for record in entry.records:
+                show(
+                    f"  {record.what} {record.profile} {record.identifier}: {record.label} ({record.source})"
+                )
+                for field in record.fields:
+                    show(f'      {field.field}: "{field.before}" → "{field.after}"')
+
+
+@commands.command()
+def undo(kb: Kb = DEFAULT_KB) -> None:
+    """Take back the last load or removal. Run it again to go further back."""
+    from kb.storage.transaction import writing
+    from kb.upkeep import removal
+
+    with showing_progress() as progress, writing(directory(kb), progress=progress) as write:
+        done = removal.undo(write)
+    show(f"Undid change {done.change.number} ({done.change.action}, {done.change.time}).")
+    show(f"Restored {done.restored:,} and removed {done.removed:,} records.")
+    show(f"{done.made_public:,} made public and {done.withdrawn:,} withdrawn.")
+
+
+@commands.command()
+def remove(
+    names: Annotated[list[str], typer.Argument(metavar="ID...", help=_ID_HELP)],
+    kb: Kb = DEFAULT_KB,
+    allow_publishing: Annotated[
+        bool, typer.Option("--allow-publishing", help="Even if what they closed becomes public.")
+    ] = False,
+) -> None:
+    """Take records out of both views. They stay in the history, and undo brings them back."""
+    from kb.storage.transaction import writing
+    from kb.upkeep import removal
+
+    with showing_progress() as progress, writing(directory(kb), progress=progress) as write:
+        removed = removal.remove(write, names, allow_publishing)
+    _show_list(f"Removed {counted(len(removed), 'record')}:", removed)
+
+
+def _show_plan(plan: "Plan") -> None:
+    show(f"Erasing {plan.subject}")
+    _show_list("These records go, with every earlier version:", plan.records)
+    _show_list("These stay, with the name taken out:", plan.edited)
+    _show_list("These stay, and have the name within other text. Check them:", plan.still_named_in)
+
+
+@commands.command()
+def erase(
+    name: Annotated[str, typer.Argument(metavar="ID", help="A person, an interview or an item.")],
+    kb: Kb = DEFAULT_KB,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+) -> None:
+    """Erase a narrator who withdraws, from the history too. This cannot be undone."""
+    from kb.storage.transaction import writing
+    from kb.upkeep.erasure import Erasure
+
+    with writing(directory(kb)) as write:
+        erasure = Erasure(write, name)
+        _show_plan(erasure.plan)
+        if not yes and not (sys.stdin.isatty() and typer.confirm("Erase for good?", err=True)):
+            raise RefusedError("Nothing was erased. To go ahead, run this again with --yes.")
+        erasure.carry_out()
+    show("Erased. Your spreadsheets, exports and older backups are yours to clear.")

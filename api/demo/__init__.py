@@ -1,0 +1,32 @@
+"""A fictional archive in all five standards. Its people, institutions and stories are invented."""
+
+from importlib.resources import files
+
+from api.operations import batch_reader
+from kb.errors import RefusedError
+from kb.loading import Outcome, load_batch
+from kb.progress import SILENT, Progress
+from kb.storage.directory import Directory
+from loaders.files import ReadOptions
+
+_PREFIX = "fictional-"
+
+
+def is_demo(directory: Directory) -> bool:
+    with directory.ledger(directory.pointer()) as ledger:
+        return any(file.startswith(_PREFIX) for change in ledger.changes() for file in change.files)
+
+
+def load_demo(directory: Directory, progress: Progress = SILENT) -> Outcome:
+    if directory.exists() and directory.pointer().change and not is_demo(directory):
+        raise RefusedError(f"{directory.path} holds real records. Name another folder with --kb.")
+    reader = batch_reader(directory, ReadOptions(open_by_default=True))
+    for table in sorted(files(__name__).iterdir(), key=lambda entry: entry.name):
+        if table.name.startswith(_PREFIX):
+            reader.read(table.read_bytes(), table.name)
+    report = load_batch(reader.finish(), directory, progress=progress)
+    if report.outcome is None:
+        raise RefusedError(
+            f"The demo no longer fits {directory.path}. Name a new folder with --kb."
+        )
+    return report.outcome

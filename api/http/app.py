@@ -1,0 +1,43 @@
+"""The ASGI application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from os import PathLike
+from pathlib import Path
+
+from fastapi import FastAPI
+from starlette.requests import Request
+
+from api.http import failures, sparql
+from api.http.gate import Gate
+from api.http.service import Service, service_of
+from api.http.sessions import Sessions
+
+
+def _health(request: Request) -> dict[str, str]:
+    # Nothing that changes with a load: that alone would show that something was withheld.
+    service_of(request).reader.snapshot()
+    return {"status": "ok"}
+
+
+def create_app(kb: str | PathLike[str], *, timeout: float | None = None) -> FastAPI:
+    """The server for a knowledge base. `timeout` overrides the setting query_seconds."""
+    service = Service(Path(kb), timeout)
+    sessions = Sessions(service.directory)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        service.start()
+        try:
+            yield
+        finally:
+            service.stop()
+
+    app = FastAPI(lifespan=lifespan, openapi_url=None, redirect_slashes=False)
+    app.state.service, app.state.sessions = service, sessions
+    app.add_middleware(Gate, directory=service.directory, sessions=sessions)
+    for kind in failures.HANDLED:
+        app.add_exception_handler(kind, failures.failure)
+    app.add_api_route("/healthz", _health, methods=["GET", "HEAD"])
+    app.include_router(sparql.router)
+    return app

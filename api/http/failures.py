@@ -1,0 +1,32 @@
+"""The one table from errors to replies. What went wrong inside is logged, never sent."""
+
+import logging
+
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse, Response
+
+from kb.errors import FormatError, LimitError, OverloadError, QueryError, VivavoceError
+
+_log = logging.getLogger("vivavoce")
+
+_STATUSES = ((FormatError, 406), (LimitError, 422), (QueryError, 400), (OverloadError, 503))
+HANDLED = (HTTPException, VivavoceError, ClientDisconnect, OSError)
+
+
+def failure(request: Request, error: Exception) -> Response:
+    status = next((code for kind, code in _STATUSES if isinstance(error, kind)), None)
+    message, headers = str(error), {}
+    if isinstance(error, HTTPException):
+        status, message, headers = error.status_code, error.detail, dict(error.headers or {})
+    elif isinstance(error, ClientDisconnect):
+        status = 400
+    elif status is None:
+        _log.error("%s", error)
+        status, message = (
+            503,
+            "The knowledge base cannot be read just now. Its keeper's log says why.",
+        )
+    if status == 503:
+        headers["Retry-After"] = "5"
+    return PlainTextResponse(f"{message}\n", status, headers)

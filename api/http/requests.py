@@ -1,0 +1,58 @@
+"""Reading a request: what it accepts, and a body of bounded size."""
+
+from collections.abc import Iterable
+from urllib.parse import parse_qsl
+
+import mimeparse
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+
+
+def best_type(request: Request, offered: Iterable[str]) -> str | None:
+    """The media type that the caller likes best; on a tie, the one offered first."""
+    accept = ",".join(request.headers.getlist("accept")).strip() or "*/*"
+    # Parameters such as charset and profile do not change what we send.
+    ranges = [
+        ";".join([kind, *(p for p in parameters if p.strip().lower().startswith("q="))])
+        for kind, *parameters in (entry.lower().split(";") for entry in accept.split(","))
+        if "/" in kind
+    ]
+    try:
+        return mimeparse.best_match(list(offered)[::-1], ",".join(ranges) or "*/*") or None
+    except ValueError:
+        return None
+
+
+async def read_body(request: Request, most: int) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most:
+            raise HTTPException(413, f"The request is larger than {most:,} bytes. Send less.")
+    return bytes(body)
+
+
+def body_type(request: Request) -> str:
+    kind, *parameters = request.headers.get("content-type", "").lower().split(";")
+    for parameter in parameters:
+        name, _, value = parameter.partition("=")
+        if name.strip() == "charset" and value.strip(' "') not in ("utf-8", "utf8"):
+            raise HTTPException(415, "Send the request in UTF-8.")
+    return kind.strip()
+
+
+def as_text(content: bytes) -> str:
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeError:
+        raise HTTPException(400, "The request is not valid UTF-8.") from None
+
+
+def parameters(encoded: bytes) -> list[tuple[str, str]]:
+    """Strictly: a byte that is not UTF-8 must not turn silently into another query."""
+    try:
+        return parse_qsl(
+            as_text(encoded), keep_blank_values=True, errors="strict", max_num_fields=1000
+        )
+    except ValueError:
+        raise HTTPException(400, "The parameters are not valid UTF-8, or are too many.") from None

@@ -1,0 +1,70 @@
+"""The commands as functions. Each returns what its command prints with --json."""
+
+import json
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from api import operations
+from kb.errors import NotFoundError
+from kb.query.jobs import Query
+from kb.reading import Reader
+from kb.storage.directory import Directory
+from kb.storage.leases import View
+from loaders.exports import export_view
+from loaders.files import ReadOptions
+
+StrPath = str | PathLike[str]
+
+
+def _paths(paths: StrPath | Iterable[StrPath]) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(p) for p in paths]
+
+
+def _view(name: str) -> View:
+    if name not in tuple(View):
+        raise NotFoundError(f"There is no view {name!r}. Use 'public' or 'staff'.")
+    return View(name)
+
+
+def validate(
+    paths: StrPath | Iterable[StrPath],
+    *,
+    kb: StrPath | None = None,
+    column_map: StrPath | None = None,
+    profile: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """Checks files or folders, together with the records in `kb` if given. Never writes."""
+    options = ReadOptions(Path(column_map) if column_map else None, profile, encoding)
+    directory = Directory(Path(kb)) if kb else None
+    return operations.validate(_paths(paths), directory, options).as_json()
+
+
+def load(
+    paths: StrPath | Iterable[StrPath],
+    *,
+    kb: StrPath,
+    open_by_default: bool = False,
+    column_map: StrPath | None = None,
+    profile: str | None = None,
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+) -> dict[str, Any]:
+    """Loads all or nothing. The report's "loaded" is None if nothing was stored."""
+    options = ReadOptions(
+        Path(column_map) if column_map else None, profile, encoding, open_by_default
+    )
+    return operations.load(_paths(paths), Directory(Path(kb)), options, skip_invalid).as_json()
+
+
+def query(sparql: str, *, kb: StrPath, view: str = "public") -> Any:
+    """SPARQL 1.1 JSON results for SELECT and ASK; expanded JSON-LD for CONSTRUCT and DESCRIBE."""
+    asked = Query(sparql, graph_type="application/ld+json")
+    return json.loads(Reader(Directory(Path(kb))).ask_once(_view(view), asked).content)
+
+
+def export(path: StrPath, *, kb: StrPath, format: str, view: str = "public") -> None:
+    """Writes one view in one of the command's export formats."""
+    export_view(Reader(Directory(Path(kb))), _view(view), format, Path(path))

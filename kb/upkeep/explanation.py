@@ -1,0 +1,103 @@
+"""Why something is public or withheld, and until when."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from kb.access.decisions import NEVER
+from kb.catalogue import Catalogue
+from kb.description import Description
+from kb.rdf import RDF, VV
+from kb.upkeep.lookup import Finder, Thing
+
+_MOST_LISTED = 10
+
+
+@dataclass
+class Explanation:
+    id: str
+    label: str
+    kind: str
+    public: bool
+    reason: str
+    until: date | None = None
+    """The day on which it opens; None if it is public, or no date will open it."""
+    because_of: list[str] = field(default_factory=list)
+    source: str = ""
+    closed_passages: list[str] = field(default_factory=list)
+    staff_only_fields: list[str] = field(default_factory=list)
+
+
+def explain(catalogue: Catalogue, name: str) -> list[Explanation]:
+    finder = Finder(catalogue)
+    things = finder.find_all(name)
+    public = catalogue.public_graph()
+    explanations = []
+    for thing in things:
+        shown = bool(public.about(thing.iri))
+        explanations += [_of_record(catalogue, finder, thing, r, shown) for r in thing.records]
+        if not thing.records:
+            explanations.append(_of_mention(catalogue, finder, thing, shown))
+    return explanations
+
+
+def _of_record(
+    catalogue: Catalogue, finder: Finder, thing: Thing, record: Description, shown: bool
+) -> Explanation:
+    standing = catalogue.decisions.standings[record.key]
+    source = f"{record.record.file}, {record.record.place}"
+    result = Explanation(
+        thing.iri, thing.label, thing.kind, standing.public, standing.reason.value, source=source
+    )
+    if standing.because_of in catalogue.holds:
+        held = catalogue.holds[standing.because_of].record
+        result.because_of = [f"the skipped row in {held.file}, {held.place}"]
+    elif standing.because_of:
+        result.because_of = [str(finder.thing(catalogue.staff.nodes[standing.because_of]))]
+    if not standing.public:
+        result.until = None if standing.opens == NEVER else standing.opens
+        result.reason += "; the name alone is public, through open records" if shown else ""
+        return result
+    if blackout := catalogue.blackouts.over(record.key):
+        result.closed_passages = [passage.text for passage in blackout.passages]
+    fields = [record.profile.fields[path] for path in record.values]
+    result.staff_only_fields = [f.name for f in fields if catalogue.rules.policy.hides(f)]
+    result.staff_only_fields += [header for header, _ in record.record.extras]
+    return result
+
+
+def _of_mention(catalogue: Catalogue, finder: Finder, thing: Thing, shown: bool) -> Explanation:
+    graph, standings = catalogue.staff_graph, catalogue.decisions.standings
+    leading = [
+        (standings[key], node)
+        for key, node in catalogue.staff.nodes.items()
+        if any(thing.iri in values for values in graph.about(node).values())
+    ]
+    open_ones = [node for standing, node in leading if standing.public]
+    if shown:
+        reason, nodes = "an open record leads to it", open_ones
+    elif open_ones and VV.Segment in graph.objects(thing.iri, RDF.type):
+        reason, nodes = "a closed passage hides it", open_ones
+    elif open_ones:
+        reason = "open records name it only in a list, a staff-only field or a closed passage"
+        nodes = [node for _, node in leading]
+    else:
+        reason, nodes = "only withheld records lead to it", [node for _, node in leading]
+    result = Explanation(thing.iri, thing.label, thing.kind, shown, reason)
+    result.because_of = [str(finder.thing(node)) for node in nodes[:_MOST_LISTED]]
+    if len(nodes) > _MOST_LISTED:
+        result.because_of.append(f"and {len(nodes) - _MOST_LISTED:,} more")
+    if not shown:
+        result.until = _first_day_public(catalogue, thing.iri, [node for _, node in leading])
+    return result
+
+
+def _first_day_public(catalogue: Catalogue, iri: str, leading: list[str]) -> date | None:
+    """Tries the days on which a record that leads to it, or a passage in one, opens."""
+    nodes, days = set(leading), set()
+    for key, node in catalogue.staff.nodes.items():
+        if node in nodes:
+            blackout = catalogue.blackouts.over(key)
+            days |= {passage.opens for passage in blackout.passages} if blackout else set()
+            days.add(catalogue.decisions.standings[key].opens)
+    coming = sorted(day for day in days if catalogue.rules.today < day < NEVER)
+    return next((day for day in coming if catalogue.on(day).public_graph().about(iri)), None)

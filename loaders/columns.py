@@ -1,0 +1,100 @@
+"""What to say about a table's columns, and which of them cast doubt on access."""
+
+import re
+from collections.abc import Iterator
+
+from kb.folding import fold_heading, nearest
+from kb.problems import Problem
+from kb.records import Slot, Table, column_letters
+from kb.values.model import Remark
+from loaders.column_map import ColumnMap
+from loaders.headers import HeaderIndex
+from loaders.layouts import Column
+
+_SOUNDS_RESTRICTIVE = re.compile(
+    "公开|开放|密级|保密|涉密|控制|限制|受限|解密|解禁|权限|授权|공개|비밀|제한|열람|"
+    "access(?!ion)|embargo|restrict|closed|private|privacy|confiden|consent|secre(?:t$|cy)|"
+    "public$|visib|permission|sensitiv"
+)
+
+
+def header_text(column: Column, transposed: bool) -> str:
+    """The header as typed; a column without one goes by its place."""
+    place = (
+        f"row {column.position + 1}" if transposed else f"column {column_letters(column.position)}"
+    )
+    return column.header.name or f"({place})"
+
+
+def is_expected(column: Column, index: HeaderIndex, column_map: ColumnMap) -> bool:
+    """Whether a column without a field is known to be one, and needs no warning."""
+    return bool(column_map.column(column.header)) or is_counter(column, index)
+
+
+def is_counter(column: Column, index: HeaderIndex) -> bool:
+    counters = map(fold_heading, index.profile.standard.counter_headings)
+    return not column.targets and fold_heading(column.header.name) in counters
+
+
+def seems_to_restrict(column: Column, index: HeaderIndex) -> bool:
+    name = column.header.group + column.header.name
+    restricting = [s for _, field in index.targets if field.restricts for s in field.spellings]
+    return bool(
+        _SOUNDS_RESTRICTIVE.search(fold_heading(name)) or nearest(name, restricting, at_least=66)
+    )
+
+
+def unknown_column(column: Column, table: Table, index: HeaderIndex) -> Problem:
+    header = header_text(column, table.transposed)
+    several = index.match([column.header])[0]
+    names = {field.name: field for _, field in index.targets}
+    names |= {field.english: field for field in names.values() if header.isascii()}
+    close = nearest(header, names, at_least=1) if column.header.name else None
+    message = "No field has this name."
+    if len(several) > 1:
+        message = f"This could be {' or '.join(target.field.full_name for target in several)}."
+    elif close:
+        message += f" The nearest is {names[close].name}."
+    message += " The column is kept for staff only."
+    if seems_to_restrict(column, index):
+        message += " It seems to restrict access, so records that fill it are withheld."
+    remedy = "Rename the column, or say in a column map (--map) what it holds."
+    row, cell = table.spot(table.header_line, Slot(column.position, header, None))
+    return Problem(
+        "warning",
+        table.file,
+        table.sheet,
+        row,
+        cell,
+        header,
+        "",
+        message,
+        remedy,
+        "",
+        "unknown-column",
+    )
+
+
+def map_remarks(columns: list[Column], column_map: ColumnMap) -> Iterator[Remark]:
+    """Where a map and a table do not fit each other."""
+    present = column_map.present([column.header for column in columns])
+    for key, header in column_map.headers.items():
+        if key not in present:
+            # Without its access column, --open would publish what the column closes.
+            restricts = any(target.field.restricts for target in column_map.columns[key])
+            yield Remark(
+                "error" if restricts else "warning",
+                "map-column",
+                f"{column_map.name} maps the column {header!r}, which this table does not have.",
+                "Correct the map or the header.",
+            )
+    for column in columns:
+        for target in column.targets:
+            if target in column_map.constants:
+                yield Remark(
+                    "error",
+                    "map-constant",
+                    f"{column_map.name} gives {target.field.name} a constant, but the column "
+                    f"{column.header.name!r} fills it too.",
+                    "Move it from [constants] to [defaults].",
+                )
