@@ -41,6 +41,7 @@ class Reading:
     missing: int
     carried: int
     convincing: bool
+    names_only: bool
 
     @property
     def rank(self) -> tuple[int, int, int]:
@@ -76,6 +77,10 @@ class Recogniser:
         best: list[Reading] = []
         for lines, headers in _candidates(sheet):
             filled = [header for header in headers if header.name]
+            # Below a line of nothing but field names, there is no need to look for a better one.
+            settled = best and best[0].names_only and not best[0].lines.transposed
+            if settled and (lines.transposed or lines.first > best[0].lines.last + 1):
+                continue
             if len(filled) < (best[0].fields if best else 1):
                 continue
             indexes = [index for index in self._indexes if self._chosen or index.knows_any(filled)]
@@ -99,7 +104,8 @@ class Recogniser:
             convincing = bool(self.column_map.present(headers) & self.column_map.headers.keys())
         elif self._chosen:
             convincing = len(targets) >= min(2, len(headers))
-        return Reading(lines, index, len(targets), missing, len(targets) - len(own), convincing)
+        carried, names_only = len(targets) - len(own), len(targets) == len(headers) > 3
+        return Reading(lines, index, len(targets), missing, carried, convincing, names_only)
 
 
 def _candidates(sheet: Sheet) -> Iterator[tuple[HeaderLines, list[Header]]]:

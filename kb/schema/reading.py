@@ -17,11 +17,23 @@ _CHOICES = {
 
 def read_profiles(shapes: Graph, ontology: Ontology) -> dict[str, Profile]:
     profiles: dict[str, Profile] = {}
-    for shape in shapes.subjects(VVS.standard):
+    described = shapes.subjects(VVS.standard)
+    for shape in described:
         profile = _read_profile(shapes, ontology, shape)
         if profile.id in profiles:
             raise _bad_shape(shape, f"its vvs:id {profile.id!r} is taken; choose another")
         profiles[profile.id] = profile
+    for shape in shapes.subjects(SH.property):
+        named = any(
+            shapes.value(field, VVS.staffOnly) for field in shapes.objects(shape, SH.property)
+        )
+        if (
+            not is_blank(shape)
+            and (named or len(shapes.about(shape)) == 1)
+            and shape not in described
+        ):
+            choices = ", ".join(f"<{iri}>" for iri in described)
+            raise _bad_shape(shape, f"it is given fields, but is no profile. These are: {choices}")
     return dict(sorted(profiles.items(), key=lambda p: (p[1].standard.id, p[1].level, p[0])))
 
 

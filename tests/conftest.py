@@ -1,0 +1,58 @@
+import pytest
+from hypothesis import settings
+
+import api
+from api.demo import load_demo
+from kb.storage.directory import Directory
+from kb.storage.tokens import create_token
+from tests.support.programs import ROOT, serving, unavailable
+from tests.support.rows import write_csv
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Published specifications and real files, which are not ours to ship."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "specs").is_dir():
+        unavailable("the folder ../shared is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "kb"
+    load_demo(Directory(path))
+    return path
+
+
+@pytest.fixture(scope="session")
+def token(demo):
+    return create_token(Directory(demo), "tests")
+
+
+@pytest.fixture(scope="session")
+def server(demo):
+    with serving(demo) as running:
+        yield running
+
+
+@pytest.fixture
+def kb(tmp_path):
+    return tmp_path / "kb"
+
+
+@pytest.fixture
+def load(kb, tmp_path):
+    """Loads tables, named by keyword, into `kb`."""
+
+    def load_tables(expect_errors=False, skip_invalid=False, **tables):
+        files = [write_csv(tmp_path / "in" / f"{name}.csv", rows) for name, rows in tables.items()]
+        report = api.load(files, kb=kb, open_by_default=True, skip_invalid=skip_invalid)
+        errors = [problem for problem in report["problems"] if problem["severity"] == "error"]
+        assert bool(errors) == (expect_errors or skip_invalid), errors
+        return report
+
+    return load_tables

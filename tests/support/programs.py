@@ -1,0 +1,100 @@
+"""The real command and the real server, as processes."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+
+import api
+
+ROOT = Path(__file__).resolve().parents[2]
+COMMAND = [sys.executable, "-m", "api"]
+ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("VIVAVOCE_")}
+ENVIRONMENT["PYTHONPATH"] = str(ROOT)
+
+
+def unavailable(reason):
+    """Skips, except in CI, which must run everything."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def run(*arguments, status=0, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        **{"env": ENVIRONMENT, "stdin": subprocess.DEVNULL} | options,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def run_json(*arguments, status=0):
+    return json.loads(run(*arguments, "--json", status=status).stdout)
+
+
+def values(kb, pattern, view="staff", select="?x"):
+    bindings = api.query(f"SELECT {select} {{ {pattern} }}", kb=kb, view=view)["results"][
+        "bindings"
+    ]
+    return sorted(found["x"]["value"] for found in bindings)
+
+
+def titles(kb, view="staff"):
+    return values(kb, "?item a vv:Item ; rdfs:label ?x", view)
+
+
+def dump(kb, view="staff"):
+    target = Path(kb).parent / f"{Path(kb).name}-{view}.nt"
+    api.export(target, kb=kb, format="ntriples", view=view)
+    return sorted(target.read_text("utf-8").splitlines())
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+
+
+class Server(httpx.Client):
+    def __init__(self, process, address, log):
+        super().__init__(base_url=address, timeout=60, trust_env=False)
+        self.process, self.address, self.log = process, address, log
+
+    def sparql(self, query, token=None, **parameters):
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        return self.post("/sparql", data={"query": query} | parameters, headers=headers)
+
+    def titles(self, token=None):
+        reply = self.sparql("SELECT ?x { ?item a vv:Item ; rdfs:label ?x }", token)
+        return sorted(
+            b["x"]["value"] for b in reply.raise_for_status().json()["results"]["bindings"]
+        )
+
+
+@contextmanager
+def serving(kb, *arguments, command=COMMAND, env=ENVIRONMENT):
+    log = Path(kb).parent / f"server-{time.monotonic_ns()}.log"
+    with log.open("w") as output:
+        line = [*command, "serve", "--kb", str(kb), "--port", "0", *arguments]
+        process = subprocess.Popen(line, env=env, stdout=output, stderr=output)
+    try:
+        eventually(lambda: "Serving" in log.read_text() or process.poll() is not None, 120)
+        assert process.poll() is None, log.read_text()
+        with Server(process, re.search(r"http://\S+(?=/ )", log.read_text())[0], log) as server:
+            server.get("/healthz").raise_for_status()
+            yield server
+    finally:
+        process.terminate()
+        process.wait(30)
+    assert "Traceback" not in log.read_text(), log.read_text()

@@ -1,0 +1,177 @@
+"""Random catalogues in which one seed decides all that is public, and another all that is not."""
+
+from random import Random
+
+from tests.support.rows import CLOSED, SCHEMA, sample, until
+
+SECRET = "秘"
+"""Every withheld word has this in it, unless it is meant to collide with a public one."""
+
+NAMES = ("陈大文", "陳大文", "张三", "李四", "홍길동", "성춘향")
+PLACES = (
+    "江苏省南京市",
+    "江蘇省南京市",
+    "南京市(320100)",
+    "南京市",
+    "青河村",
+    "青河村(610100)",
+    "철원군 동송읍",
+)
+TOPICS = ("青河修库", "青河修庫", "大水", "농사", "피란")
+GROUPS = ("治水", "迁村", "遷村")
+
+
+class _Maker:
+    def __init__(self, seed, tag):
+        self.random, self.tag, self.serial = Random(f"{tag}{seed}"), tag, 0
+
+    def word(self):
+        self.serial += 1
+        return f"{self.tag}{self.serial}x{self.random.randrange(100)}"
+
+    def pick(self, choices):
+        return self.word() if self.random.random() < 0.2 else self.random.choice(choices)
+
+    def day(self):
+        return f"{self.random.randrange(1930, 1990)}0{self.random.randrange(1, 10)}15"
+
+    def some(self, most):
+        return range(self.random.randint(1, most))
+
+    def value(self, field):
+        match field.reader:
+            case "person" | "agent":
+                return self.pick(NAMES)
+            case "place":
+                return self.pick(PLACES)
+            case "event" | "subject" | "element" | "organization":
+                return self.pick(TOPICS)
+            case "date":
+                return self.day()
+            case "term":
+                return sample(field, 0 if field.governs else self.random.randrange(9))
+            case "text" | "phrase" | "label" | "code" | "fileList" | "fileName" | "name":
+                return self.word()
+        return sample(field)
+
+
+class World:
+    """`tables` maps each profile to its rows."""
+
+    def __init__(self, public_seed, secret_seed):
+        self.tables = {}
+        self._open, self._secret = _Maker(public_seed, "公"), _Maker(secret_seed, SECRET)
+        self._korean()
+        self._chinese()
+        self._photographs()
+        for rows in self.tables.values():
+            self._secret.random.shuffle(rows)
+
+    def _add(self, maker, profile, **cells):
+        """A row whose staff-only fields come from the secret seed, whoever makes the rest."""
+        row = {"메모": self._secret.word()}
+        for field in SCHEMA.profiles[profile].fields.values():
+            if field.staff_only and not (field.is_birth_date or field.restricts):
+                row[field.full_name] = self._secret.value(field)
+            elif field.required or (field.reader == "event" and field.extra):
+                row[field.full_name] = maker.value(field)
+            if field.name in cells:
+                row[field.full_name] = cells.pop(field.name)
+        assert not cells
+        self.tables.setdefault(profile, []).append(row)
+
+    def _korean(self):
+        shown, hidden = self._open, self._secret
+        people = [(shown, f"N{n}", shown.random.choice(NAMES[4:])) for n in shown.some(3)]
+        people += [(hidden, f"S{n}", hidden.pick(NAMES[4:])) for n in hidden.some(3)]
+        for maker, number, name in people:
+            where = {
+                "프로젝트명": "사업",
+                "컬렉션명": "철원" if maker is shown else hidden.pick(["철원"]),
+            }
+            born = f"{maker.day()[:4]}0{hidden.random.randrange(1, 10)}11"
+            self._add(maker, "nlk-narrator", 식별기호=number, 한글=name, 생년월일=born, **where)
+            who = {"구술자": name, "면담자": "이몽룡"}
+            state = {"공개서비스": "부분 공개" if maker is shown else "비공개"}
+            numbers = {"구술자 식별기호": number, "면담자 식별기호": "I1"}
+            self._add(maker, "nlk-interview", **where | who | state | numbers)
+            item = where | who | {"관리번호": f"{number}-I1"}
+            for _ in maker.some(2):
+                self._add(maker, "nlk-video", **item)
+            for _ in hidden.some(2):
+                closing = hidden.random.choice([CLOSED, until("29990101"), until("")])
+                self._add(hidden, "nlk-video", **item | closing)
+            if maker.random.random() < 0.6:
+                self._passage(maker, item)
+        listed = [name for maker, _, name in people if maker is shown]
+        listed += [name for maker, _, name in people if maker is hidden and SECRET in name]
+        cells = {
+            "컬렉션명": "철원",
+            "프로젝트명": "사업",
+            "구술자": " ; ".join(listed),
+            "면담자": "이몽룡",
+        }
+        self._add(
+            shown, "nlk-collection", 시작일="2020", **cells | {"컬렉션 기획 및 결과물": "총 1 건"}
+        )
+
+    def _passage(self, maker, item):
+        topic, reason = self._secret.word(), self._secret.word()
+        contents = f"1. {maker.word()} --01:00:00 --01:09:59\n2. {topic} --01:10:00 --01:19:59"
+        passage = f"파일, {self._secret.word()}, 01:11:00, 01:12:00, {reason}, 영구"
+        media = {"미디어 주소": f"https://media.example/{self._secret.word()}"}
+        item = item | {"목차": contents, "키워드": f"농사 ; {topic}"}
+        self._add(maker, "nlk-audio", **item | {"비공개 부분": passage})
+        self._add(maker, "nlk-transcript", **item)
+        self.tables["nlk-transcript"][-1]["media address"] = media["미디어 주소"]
+
+    def _chinese(self):
+        for maker, state in ((self._open, "公开"), (self._secret, "内部")):
+            for _ in maker.some(5):
+                start = maker.day()
+                self._add(
+                    maker,
+                    "dat59",
+                    主题名称=maker.pick(GROUPS),
+                    口述者出生日期=maker.random.choice(["19360512", "19360000", "19500101"]),
+                    历史事件发生时间=start,
+                    历史事件终止时间=f"{start[:4]}1231",
+                    录音文件大小="1",
+                    纸质材料份数="1",
+                    密级=state,
+                )
+            for n in maker.some(4):
+                own = f"W{n}" if maker is self._open else f"X{n}"
+                linked = {
+                    maker.random.choice(["参照", "原版本", "其他格式"]): maker.random.choice(
+                        ["W0", "X0", "X2"]
+                    )
+                }
+                if maker is self._secret:
+                    linked["包含于"] = "W0"
+                self._heritage(maker, own, state, linked)
+            self._add(maker, "papers", 权限=state, 作者=maker.pick(NAMES), 文献类型="手稿")
+        for _ in self._secret.some(3):
+            self._add(
+                self._secret, "ich-entry", 项目名称=self._secret.pick(TOPICS), 开放状态="不公开"
+            )
+
+    def _heritage(self, maker, own, state, linked):
+        people = {"空间范围": maker.pick(PLACES), "创作者": maker.pick(NAMES)}
+        self._add(maker, "wht99", 标识符=own, 开放状态=state, **people | linked)
+
+    def _photographs(self):
+        self._add(self._open, "photo-fonds", 全宗號="001")
+        self._add(self._secret, "photo-fonds", 全宗號="002")
+        for maker, state, fonds in (
+            (self._open, "開放", ["001"]),
+            (self._secret, "不開放", ["001", "002"]),
+        ):
+            for _ in maker.some(4):
+                numbers = {"全宗號": maker.random.choice(fonds), "卷號": maker.pick(["001", "002"])}
+                cells = {
+                    "人名": maker.pick(NAMES),
+                    "職銜": maker.word(),
+                    "拍攝地點": maker.pick(PLACES),
+                }
+                self._add(maker, "photo-item", 瀏覽限制=state, 起=maker.day(), **numbers | cells)
