@@ -6,7 +6,7 @@ from pathlib import Path
 from kb.intake import Batch
 from kb.loading import Report, load_batch, validate_batch
 from kb.progress import SILENT, Progress
-from kb.schema.schema import load_schema, local_sources
+from kb.schema.schema import load_schema
 from kb.storage.directory import Directory
 from kb.storage.transaction import without_cycle_collection
 from kb.validation.engine import Engine
@@ -17,7 +17,7 @@ def batch_reader(directory: Directory | None, options: ReadOptions) -> BatchRead
     if directory and directory.exists():
         # A newer format is refused before any file is read.
         directory.pointer()
-    return BatchReader(load_schema(local_sources(directory.profiles) if directory else ()), options)
+    return BatchReader(directory.schema() if directory else load_schema(()), options)
 
 
 def _read(

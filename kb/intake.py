@@ -20,6 +20,7 @@ from kb.validation.engine import Engine, validate_graph
 from kb.validation.messages import explain_result
 from kb.validation.summaries import conditional_notes, once_per_missing_column
 from kb.values.model import Remark
+from kb.wording import worded
 
 
 @dataclass
@@ -196,22 +197,30 @@ def _key_field(description: Description) -> str:
 
 
 def _duplicate(first: Record) -> Remark:
-    message = f"Two records have this identifier. The other is in {first.file}, {first.place}."
-    return Remark("error", "duplicate", message, "Give each its own, or delete one of them.")
+    message = worded(
+        "Two records have this identifier. The other is in {file}, {place}.",
+        file=first.file,
+        place=first.place,
+    )
+    return Remark(
+        "error", "duplicate", message, worded("Give each its own, or delete one of them.")
+    )
 
 
 def _absent(numbers: list[str]) -> Remark:
     shown = ", ".join(numbers[:5]) + (", …" if len(numbers) > 5 else "")
-    message = (
-        f"{len(numbers):,} stored from a file of this name are not in it now, and stay: {shown}."
+    message = worded(
+        "{count:,} stored from a file of this name are not in it now, and stay: {shown}.",
+        count=len(numbers),
+        shown=shown,
     )
-    remedy = "If a row was deleted or renumbered, run: vivavoce remove ID"
+    remedy = worded("If a row was deleted or renumbered, run: vivavoce remove ID")
     return Remark("warning", "not-in-file", message, remedy)
 
 
 _ERASED = Remark(
     "error",
     "erased",
-    "This record was erased when its narrator withdrew.",
-    "Delete the row. If they have agreed again, load with --reinstate.",
+    worded("This record was erased when its narrator withdrew."),
+    worded("Delete the row. If they have agreed again, load with --reinstate."),
 )

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from hashlib import sha256
-from typing import Any
+from typing import Any, Self
 
 from kb.catalogue import entry_name
 from kb.description import Key
@@ -17,6 +17,7 @@ from kb.records import Form
 from kb.storage.directory import Directory
 from kb.storage.transaction import Transaction, rules_of, without_cycle_collection, writing
 from kb.validation.engine import Engine
+from kb.wording import translated
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,17 @@ class Report:
     @property
     def conforms(self) -> bool:
         return not any(problem.severity == "error" for problem in self.problems)
+
+    def in_language(self, language: str) -> Self:
+        if language == "en":
+            return self
+        problems = [
+            replace(
+                p, message=translated(p.message, language), remedy=translated(p.remedy, language)
+            )
+            for p in self.problems
+        ]
+        return replace(self, problems=problems)
 
     def as_json(self) -> dict[str, Any]:
         return {

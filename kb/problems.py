@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from kb.records import Record, Slot
 from kb.schema.profile import Profile
 from kb.values.model import Remark, Severity
+from kb.wording import joined, worded
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,9 @@ def record_problem(
         cell=cell,
         field=slot.header if slot else field.full_name if field else None,
         value=typed or value,
-        message=remark.message if origin else f"{remark.message} (Loaded from {record.place}.)",
+        message=remark.message
+        if origin
+        else joined(remark.message, worded("(Loaded from {place}.)", place=record.place)),
         remedy=remark.remedy,
         clause=profile.cite(clause or (field.clause if field else "")),
         code=remark.code,

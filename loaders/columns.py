@@ -7,6 +7,7 @@ from kb.folding import fold_heading, nearest
 from kb.problems import Problem
 from kb.records import Slot, Table, column_letters
 from kb.values.model import Remark
+from kb.wording import joined, worded
 from loaders.column_map import ColumnMap
 from loaders.headers import HeaderIndex
 from loaders.layouts import Column
@@ -50,15 +51,21 @@ def unknown_column(column: Column, table: Table, index: HeaderIndex) -> Problem:
     names = {field.name: field for _, field in index.targets}
     names |= {field.english: field for field in names.values() if header.isascii()}
     close = nearest(header, names, at_least=1) if column.header.name else None
-    message = "No field has this name."
+    what = joined(
+        worded("No field has this name."),
+        worded("The nearest is {names}.", names=names[close].name) if close else "",
+    )
     if len(several) > 1:
-        message = f"This could be {' or '.join(target.field.full_name for target in several)}."
-    elif close:
-        message += f" The nearest is {names[close].name}."
-    message += " The column is kept for staff only."
-    if seems_to_restrict(column, index):
-        message += " It seems to restrict access, so records that fill it are withheld."
-    remedy = "Rename the column, or say in a column map (--map) what it holds."
+        what = worded(
+            "This could be {names}.", names=" / ".join(t.field.full_name for t in several)
+        )
+    doubt = worded("It seems to restrict access, so records that fill it are withheld.")
+    message = joined(
+        what,
+        worded("The column is kept for staff only."),
+        doubt if seems_to_restrict(column, index) else "",
+    )
+    remedy = worded("Rename the column, or say in a column map (--map) what it holds.")
     row, cell = table.spot(table.header_line, Slot(column.position, header, None))
     return Problem(
         "warning",
@@ -85,8 +92,12 @@ def map_remarks(columns: list[Column], column_map: ColumnMap) -> Iterator[Remark
             yield Remark(
                 "error" if restricts else "warning",
                 "map-column",
-                f"{column_map.name} maps the column {header!r}, which this table does not have.",
-                "Correct the map or the header.",
+                worded(
+                    "{map} maps the column {header!r}, which this table does not have.",
+                    map=column_map.name,
+                    header=header,
+                ),
+                worded("Correct the map or the header."),
             )
     for column in columns:
         for target in column.targets:
@@ -94,7 +105,11 @@ def map_remarks(columns: list[Column], column_map: ColumnMap) -> Iterator[Remark
                 yield Remark(
                     "error",
                     "map-constant",
-                    f"{column_map.name} gives {target.field.name} a constant, but the column "
-                    f"{column.header.name!r} fills it too.",
-                    "Move it from [constants] to [defaults].",
+                    worded(
+                        "{map} gives {field} a constant, but the column {header!r} fills it too.",
+                        map=column_map.name,
+                        field=target.field.name,
+                        header=column.header.name,
+                    ),
+                    worded("Move it from [constants] to [defaults]."),
                 )

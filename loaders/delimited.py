@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import islice
 
 from kb.errors import UnreadableFileError
+from kb.wording import worded
 from loaders import limits
 from loaders.sheets import Sheet
 
@@ -41,11 +42,18 @@ def read_delimited(content: bytes, file: str, encoding: str | None, recognise: R
             sheet.append(cells)
     except csv.Error as error:
         fault = (
-            "a cell that is too long" if "limit" in str(error) else "an unmatched quotation mark"
+            worded("a cell that is too long")
+            if "limit" in str(error)
+            else worded("an unmatched quotation mark")
         )
         raise UnreadableFileError(
-            f"{file}: row {len(sheet.rows) + 1} has {fault}. The file may be cut short; "
-            "otherwise save it again from a spreadsheet."
+            worded(
+                "{file}: row {row} has {fault}. The file may be cut short; otherwise save it "
+                "again from a spreadsheet.",
+                file=file,
+                row=len(sheet.rows) + 1,
+                fault=fault,
+            )
         ) from None
     _check_not_cut(sheet, text)
     return sheet
@@ -75,8 +83,12 @@ def _check_not_cut(sheet: Sheet, text: str) -> None:
     widths = [len(row) for row in sheet.rows if any(row)][-4:]
     if len(set(widths[:-1])) == 1 and widths[-1] < widths[0] and text[-1] not in "\r\n":
         raise UnreadableFileError(
-            f"{sheet.file}: the file stops in the middle of row {len(sheet.rows)}, so it seems "
-            "cut short. Copy it again; if it is whole, end the last row with a line break."
+            worded(
+                "{file}: the file stops in the middle of row {row}, so it seems cut short. Copy"
+                " it again; if it is whole, end the last row with a line break.",
+                file=sheet.file,
+                row=len(sheet.rows),
+            )
         )
 
 
@@ -86,14 +98,21 @@ def _decode(content: bytes, file: str, encoding: str | None, recognise: Recognis
         text = content.decode(marked or encoding or "utf-8")
         if marked or encoding or "\0" not in text[:200]:
             return text
-        where = "it is not UTF-8"
+        where = worded("it is not UTF-8")
     except LookupError:
         raise UnreadableFileError(
-            f"There is no encoding {encoding!r}. Try utf-8, gb18030, big5, cp949 or cp1252."
+            worded(
+                "There is no encoding {encoding!r}. Try utf-8, gb18030, big5, cp949 or cp1252.",
+                encoding=encoding,
+            )
         ) from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        where = f"line {line} is not {(marked or encoding or 'utf-8').removesuffix('-sig').upper()}"
+        where = worded(
+            "line {line} is not {encoding}",
+            line=line,
+            encoding=(marked or encoding or "utf-8").removesuffix("-sig").upper(),
+        )
     if not (marked or encoding):
         readings = sorted(_readings(content, recognise), reverse=True)
         # Headers in plain ASCII read the same in several encodings, and so prove nothing.
@@ -105,10 +124,17 @@ def _decode(content: bytes, file: str, encoding: str | None, recognise: Recognis
         ):
             return readings[0][1]
         if b"\0" in content[:2000]:
-            raise UnreadableFileError(f"{file} is not a table. Save it as CSV, TSV, XLSX or XLS.")
+            raise UnreadableFileError(
+                worded("{file} is not a table. Save it as CSV, TSV, XLSX or XLS.", file=file)
+            )
     raise UnreadableFileError(
-        f"{file}: {where}, and the headers do not settle its encoding. Name it with --encoding "
-        "(such as gb18030, big5, cp949 or cp1252), or save the file as CSV UTF-8."
+        worded(
+            "{file}: {where}, and the headers do not settle its encoding. Name it with "
+            "--encoding (such as gb18030, big5, cp949 or cp1252), or save the file as CSV "
+            "UTF-8.",
+            file=file,
+            where=where,
+        )
     )
 
 

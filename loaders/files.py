@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from kb.problems import Problem, file_problem
 from kb.progress import SILENT, Progress
 from kb.schema.schema import Schema
 from kb.values.model import Remark, Severity
+from kb.wording import joined, worded
 from loaders import limits
 from loaders.column_map import ColumnMap, read_column_map
 from loaders.delimited import read_delimited
@@ -44,6 +45,8 @@ class BatchReader:
         self._open_by_default = options.open_by_default
         self._carried = CarriedLevels()
         self._batch = Batch()
+        self.on_table: Callable[[Sheet, Reading], None] = lambda *_: None
+        """For those who show the user's own table back to them."""
 
     def read_paths(self, paths: Iterable[Path], progress: Progress = SILENT) -> Batch:
         found = {file.resolve(): (file, name) for path in paths for file, name in self._find(path)}
@@ -65,12 +68,19 @@ class BatchReader:
                 tables += 1
                 yield file, name
             else:
-                remedy = "If it is a catalogue, name it on the command line."
-                self._report(name, None, "note", "passed-over", "This file was not read.", remedy)
+                remedy = worded("If it is a catalogue, name it on the command line.")
+                self._report(
+                    name, None, "note", "passed-over", worded("This file was not read."), remedy
+                )
         if not tables:
-            message = "This folder holds no CSV, TSV, XLSX or XLS file."
+            message = worded("This folder holds no CSV, TSV, XLSX or XLS file.")
             self._report(
-                _printable(str(path)), None, "error", "unreadable", message, "Check the path."
+                _printable(str(path)),
+                None,
+                "error",
+                "unreadable",
+                message,
+                worded("Check the path."),
             )
 
     def _read_file(self, path: Path, name: str) -> None:
@@ -79,12 +89,16 @@ class BatchReader:
                 too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
                 content = b"" if too_large else file.read(limits.FILE_BYTES + 1)
         except OSError as error:
-            message = f"{_printable(str(path))} cannot be read: {error.strerror}."
-            self._report(name, None, "error", "unreadable", message, "Check the path.")
+            message = worded(
+                "{file} cannot be read: {reason}.",
+                file=_printable(str(path)),
+                reason=error.strerror,
+            )
+            self._report(name, None, "error", "unreadable", message, worded("Check the path."))
             return
         if too_large or len(content) > limits.FILE_BYTES:
-            message = f"This file is larger than {limits.FILE_BYTES >> 30} GB."
-            self._report(name, None, "error", "unreadable", message, "Split it.")
+            message = worded("This file is larger than {limit} GB.", limit=limits.FILE_BYTES >> 30)
+            self._report(name, None, "error", "unreadable", message, worded("Split it."))
         else:
             self.read(content, name)
 
@@ -93,11 +107,16 @@ class BatchReader:
         try:
             sheets = [s for s in self._sheets(content, name) if any(map(any, s.rows))]
         except UnreadableFileError as error:
-            self._report(name, None, "error", "unreadable", str(error), "")
+            self._report(name, None, "error", "unreadable", error.args[0], "")
             return
         if not sheets:
             self._report(
-                name, None, "error", "unreadable", "This file is empty.", "Check the path."
+                name,
+                None,
+                "error",
+                "unreadable",
+                worded("This file is empty."),
+                worded("Check the path."),
             )
         readings = [self._recogniser.best_readings(sheet) for sheet in sheets]
         any_table = any(found and found[0].convincing for found in readings)
@@ -117,11 +136,17 @@ class BatchReader:
     def _read_table(self, sheet: Sheet, reading: Reading) -> None:
         reader = TableReader(sheet, reading, self._recogniser.column_map, self._carried)
         records = list(reader.records(lay_out(sheet, reading, self._recogniser)))
+        self.on_table(sheet, reading)
         self._batch.records += records
         self._batch.problems += reader.problems
         if not records:
             self._report(
-                sheet.file, sheet.name, "warning", "no-records", "This table has headers only.", ""
+                sheet.file,
+                sheet.name,
+                "warning",
+                "no-records",
+                worded("This table has headers only."),
+                "",
             )
 
     def _report(
@@ -140,7 +165,9 @@ class BatchReader:
 
 def _walk(folder: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
-        raise UnreadableFileError(f"{error.filename} cannot be read: {error.strerror}.")
+        raise UnreadableFileError(
+            worded("{file} cannot be read: {reason}.", file=error.filename, reason=error.strerror)
+        )
 
     # Office lock files and a Mac's resource forks have the endings of tables, but are not.
     hidden = (".", "~$", "__MACOSX")
@@ -156,14 +183,17 @@ def _printable(name: str) -> str:
 
 
 def _unrecognised(sheet: Sheet, readings: list[Reading], aside: bool) -> Problem:
-    names = " or ".join(reading.index.profile.id for reading in readings[:4])
+    names = " / ".join(reading.index.profile.id for reading in readings[:4])
     if readings and readings[0].convincing:
-        message = f"These headers fit {names} equally well."
+        message = worded("These headers fit {names} equally well.", names=names)
     else:
         first = next(row for row in sheet.rows if any(row))
         start = ", ".join(cell[:30] for cell in first[:4] if cell)
-        message = f"The headers ({start}, …) fit no profile, so this table was not read."
-        message += f" The nearest is {names}." if readings and readings[0].fields > 1 else ""
-    remedy = "Name its profile with --profile, or adapt its columns with --map."
+        message = worded(
+            "The headers ({start}, …) fit no profile, so this table was not read.", start=start
+        )
+        near = readings and readings[0].fields > 1
+        message = joined(message, worded("The nearest is {names}.", names=names) if near else "")
+    remedy = worded("Name its profile with --profile, or adapt its columns with --map.")
     remark = Remark("warning" if aside else "error", "unrecognised", message, remedy)
     return file_problem(sheet.file, sheet.name, remark)

@@ -6,6 +6,7 @@ from kb.folding import narrow
 from kb.records import Form, Origin, Record
 from kb.schema.profile import Profile
 from kb.values.model import Remark
+from kb.wording import worded
 
 _ABSENT = "00"
 
@@ -20,13 +21,19 @@ def expand_joined_number(record: Record, origin: Origin, profile: Profile) -> No
             deeper = [part for path, part in parts.items() if path not in profile.fields]
             if not parts or set(deeper) - {_ABSENT}:
                 if not all(path in record.cells for path in _required_numbers(profile)):
-                    origin.remarks.append((field.path, _not_a_joined_number(profile), text))
+                    origin.remarks.append((field.path, _not_a_joined_number(), text))
                 continue
             for path, part in parts.items():
                 typed = record.cells.setdefault(path, [part]) if path in profile.fields else [part]
                 if narrow(typed[0]).lstrip("0") != part.lstrip("0"):
-                    message = f"The joined number has {part} where its own column has {typed[0]}."
-                    remark = Remark("error", "joined-number", message, "Make the two agree.")
+                    message = worded(
+                        "The joined number has {part} where its own column has {typed}.",
+                        part=part,
+                        typed=typed[0],
+                    )
+                    remark = Remark(
+                        "error", "joined-number", message, worded("Make the two agree.")
+                    )
                     origin.remarks.append((field.path, remark, text))
 
 
@@ -34,9 +41,9 @@ def _required_numbers(profile: Profile) -> list[str]:
     return [path for path in profile.keys[-1] if profile.fields[path].required]
 
 
-def _not_a_joined_number(profile: Profile) -> Remark:
-    message = f"This is not the joined number of a {profile.label}."
-    return Remark("error", "joined-number", message, "Write it as 002-050115-00002-022.")
+def _not_a_joined_number() -> Remark:
+    message = worded("This is not a joined number of this level.")
+    return Remark("error", "joined-number", message, worded("Write it as 002-050115-00002-022."))
 
 
 class CarriedLevels:
@@ -60,11 +67,15 @@ class CarriedLevels:
         )
         for path, texts in cells.items():
             if first.cells.setdefault(path, texts) != texts and row.origin:
-                message = (
-                    f"{level.fields[path].name} is {' ; '.join(texts)} here, but "
-                    f"{' ; '.join(first.cells[path])} in {first.file}, {first.place}."
+                message = worded(
+                    "{field} is {here} here, but {there} in {file}, {place}.",
+                    field=level.fields[path].name,
+                    here=" ; ".join(texts),
+                    there=" ; ".join(first.cells[path]),
+                    file=first.file,
+                    place=first.place,
                 )
-                remedy = f"Make every row of this {level.label} agree."
+                remedy = worded("Make the two agree.")
                 remark = Remark("error", "carried-conflict", message, remedy)
                 slot = origin.slot_of(path)
                 row.origin.remarks.append((slot, remark, texts[0]))

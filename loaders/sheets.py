@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from kb.errors import UnreadableFileError
 from kb.records import column_letters
 from kb.values.model import Remark
+from kb.wording import worded
 from loaders import limits
 
 Spot = tuple[int, int]
@@ -22,14 +23,14 @@ _FORCED_TEXT = re.compile(r'="((?:[^"]|"")*)"')
 _CONTROL_REMOVED = Remark(
     "warning",
     "control-character",
-    "This held control characters, which were removed.",
-    "Retype the cell if it looks wrong.",
+    worded("This held control characters, which were removed."),
+    worded("Retype the cell if it looks wrong."),
 )
 _GARBLED = Remark(
     "error",
     "garbled",
-    "This holds the replacement character, so text was lost when the file was converted.",
-    "Retype the cell, or save the original again as XLSX or CSV UTF-8.",
+    worded("This holds the replacement character, so text was lost when the file was converted."),
+    worded("Retype the cell, or save the original again as XLSX or CSV UTF-8."),
 )
 
 
@@ -62,8 +63,13 @@ class Sheet:
         for column, cell in enumerate(cells):
             if len(cell) > limits.CELL_CHARACTERS:
                 raise UnreadableFileError(
-                    f"{self.title}: cell {column_letters(column)}{len(self.rows) + 1} has more "
-                    f"than {limits.CELL_CHARACTERS:,} characters. Shorten it."
+                    worded(
+                        "{file}: cell {column}{row} has more than {limit:,} characters. Shorten it.",
+                        file=self.title,
+                        column=column_letters(column),
+                        row=len(self.rows) + 1,
+                        limit=limits.CELL_CHARACTERS,
+                    )
                 )
 
     def _clean(self, text: str, spot: Spot) -> str:

@@ -7,6 +7,7 @@ from kb.problems import Problem, file_problem
 from kb.records import Origin, Record, Slot, Table
 from kb.schema.profile import Profile
 from kb.values.model import Remark
+from kb.wording import worded
 from loaders import columns
 from loaders.column_map import ColumnMap
 from loaders.headers import Header
@@ -19,8 +20,10 @@ _CODE_READERS = ("code", "reference", "fileName")
 _SHIFTED = Remark(
     "error",
     "extra-cells",
-    "This row has more cells than the header, so its values may stand under the wrong fields.",
-    "Put quotation marks round any value that holds the separator.",
+    worded(
+        "This row has more cells than the header, so its values may stand under the wrong fields."
+    ),
+    worded("Put quotation marks round any value that holds the separator."),
 )
 
 
@@ -46,8 +49,9 @@ class TableReader:
         self.problems += [file_problem(self._sheet.file, self._sheet.name, r) for r in remarks]
         if layout.title_rows:
             rows = ", ".join(str(row + 1) for row in layout.title_rows)
-            message = (
-                f"What stands above the header (row {rows}) is taken for a title, and not stored."
+            message = worded(
+                "What stands above the header (row {rows}) is taken for a title, and not stored.",
+                rows=rows,
             )
             remark = Remark("note", "title", message, "")
             self.problems.append(file_problem(self._sheet.file, self._sheet.name, remark))

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
 from kb.errors import UnreadableFileError
+from kb.values.measures import clock
 from kb.values.model import Remark
+from kb.wording import worded
 from loaders import limits
 from loaders.sheets import Sheet, Spot
 
@@ -18,14 +20,17 @@ _DIGITS_KEPT = 15
 _DATE_AS_CODE = Remark(
     "error",
     "date-as-code",
-    "The spreadsheet has turned this code into a date.",
-    "Format the column as text, and type the code again.",
+    worded("The spreadsheet has turned this code into a date."),
+    worded("Format the column as text, and type the code again."),
 )
 _ROUNDED_CODE = Remark(
     "error",
     "rounded-code",
-    f"The spreadsheet holds this code as a number, and keeps only {_DIGITS_KEPT} of its digits.",
-    "Format the column as text, and type the code again.",
+    worded(
+        "The spreadsheet holds this code as a number, and keeps only {digits} of its digits.",
+        digits=_DIGITS_KEPT,
+    ),
+    worded("Format the column as text, and type the code again."),
 )
 _ESCAPE = re.compile("_x(00[01][0-9A-F])_")
 
@@ -52,14 +57,18 @@ def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
                 sheet.append([_text(cell, sheet, (row, i)) for i, cell in enumerate(cells)])
             yield sheet
     except PasswordError:
-        raise UnreadableFileError(f"{file} is encrypted. Save a copy without a password.") from None
+        raise UnreadableFileError(
+            worded("{file} is encrypted. Save a copy without a password.", file=file)
+        ) from None
     except BaseException as error:
         # The reader is Rust, and a damaged file can make it panic.
         panicked = type(error).__name__ == "PanicException"
         if not (panicked or isinstance(error, CalamineError | zipfile.BadZipFile | OSError)):
             raise
         raise UnreadableFileError(
-            f"{file} is damaged, cut short or not a workbook. Save it again as XLSX."
+            worded(
+                "{file} is damaged, cut short or not a workbook. Save it again as XLSX.", file=file
+            )
         ) from None
 
 
@@ -67,7 +76,11 @@ def _check_unpacked_size(content: bytes, file: str) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
             raise UnreadableFileError(
-                f"{file} unpacks to more than {limits.UNPACKED_BYTES >> 30} GB. Split it."
+                worded(
+                    "{file} unpacks to more than {limit} GB. Split it.",
+                    file=file,
+                    limit=limits.UNPACKED_BYTES >> 30,
+                )
             )
 
 
@@ -82,8 +95,7 @@ def _text(cell: object, sheet: Sheet, spot: Spot) -> str:
                 sheet.not_codes[spot] = _ROUNDED_CODE
             return str(int(cell)) if float(cell).is_integer() else f"{cell:.{_DIGITS_KEPT}g}"
         case timedelta():
-            minutes, seconds = divmod(round(cell.total_seconds()), 60)
-            return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+            return clock(round(cell.total_seconds()))
         case date() | time():
             sheet.not_codes[spot] = _DATE_AS_CODE
             midnight = isinstance(cell, datetime) and cell.time() == time.min

@@ -20,6 +20,19 @@ class EngineName(StrEnum):
     PYSHACL = "pyshacl"
 
 
+class LanguageName(StrEnum):
+    EN = "en"
+    ZH_HANS = "zh-Hans"
+    ZH_HANT = "zh-Hant"
+    KO = "ko"
+
+
+Language = Annotated[
+    LanguageName,
+    typer.Option(
+        envvar="VIVAVOCE_LANGUAGE", case_sensitive=False, help="The language of problems."
+    ),
+]
 Paths = Annotated[
     list[Path], typer.Argument(metavar="PATH...", help="Catalogue files, or folders of them.")
 ]
@@ -68,6 +81,7 @@ def load(
         bool, typer.Option("--reinstate", help="Accept records that were erased.")
     ] = False,
     everything: All = False,
+    language: Language = LanguageName.EN,
     as_json: AsJson = False,
 ) -> None:
     """Check catalogues and load them, all or nothing."""
@@ -77,7 +91,7 @@ def load(
     options = ReadOptions(column_map, profile, encoding, open_by_default)
     with showing_progress() as progress:
         report = operations.load(paths, directory(kb), options, skip_invalid, reinstate, progress)
-    _print(report, as_json, everything)
+    _print(report.in_language(language), as_json, everything)
     if report.outcome is None:
         if not as_json:
             hint = "" if report.unreadable else " Correct the errors, or add --skip-invalid."
@@ -94,6 +108,7 @@ def validate(
     encoding: Encoding = None,
     engine: Annotated[EngineName, typer.Option(help="The SHACL engine.")] = EngineName.COMPILED,
     everything: All = False,
+    language: Language = LanguageName.EN,
     as_json: AsJson = False,
 ) -> None:
     """Check catalogues as load would, and write nothing."""
@@ -104,5 +119,5 @@ def validate(
     options = ReadOptions(column_map, profile, encoding)
     with showing_progress() as progress:
         report = operations.validate(paths, directory(kb), options, Engine(engine), progress)
-    _print(report, as_json, everything)
+    _print(report.in_language(language), as_json, everything)
     raise typer.Exit(2 if report.unreadable else 0 if report.conforms else 1)

@@ -1,4 +1,4 @@
-"""`query` and `export`."""
+"""`query`, `search` and `export`."""
 
 import json
 import os
@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from api.cli.options import DEFAULT_KB, Kb, ViewName, ViewOption, directory
-from api.cli.terminal import counted, say, show, show_table, showing_progress
+from api.cli.options import DEFAULT_KB, AsJson, Kb, ViewName, ViewOption, directory
+from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
 from kb.errors import FormatError, QueryError, UnreadableFileError
 
 commands = typer.Typer()
@@ -31,9 +31,16 @@ def _query_text(argument: str) -> str:
             return sys.stdin.buffer.read().decode("utf-8-sig")
         if argument.endswith((".rq", ".sparql")) and os.path.isfile(argument):
             return Path(argument).read_text("utf-8-sig")
-        return argument.encode().decode()
     except UnicodeError:
         raise UnreadableFileError("The query is not UTF-8. Save it again as UTF-8.") from None
+    return _utf8(argument)
+
+
+def _utf8(argument: str) -> str:
+    try:
+        return os.fsencode(argument).decode()
+    except UnicodeError:
+        raise UnreadableFileError("The argument is not UTF-8. Set the terminal to UTF-8.") from None
 
 
 def _cell(term: dict[str, Any] | None) -> str:
@@ -89,6 +96,47 @@ def query(
         _show_results(json.loads(answer.content))
     else:
         sys.stdout.buffer.write(answer.content + (b"" if answer.content.endswith(b"\n") else b"\n"))
+
+
+@commands.command()
+def search(
+    text: Annotated[str, typer.Argument(help="Words in any script. All must be found.")],
+    kb: Kb = DEFAULT_KB,
+    view: ViewOption = ViewName.STAFF,
+    kind: Annotated[
+        str | None, typer.Option(help="Only this kind, such as person or item.")
+    ] = None,
+    limit: Annotated[int, typer.Option(min=0, help="How many hits to show.")] = 20,
+    as_json: AsJson = False,
+) -> None:
+    """Search names, titles and text."""
+    from kb.browse.searching import criteria_of, facets_of, result_as_json
+    from kb.browse.views import open_for_browsing
+    from kb.reading import Reader
+    from kb.storage.leases import View
+    from kb.values.measures import clock
+
+    store = directory(kb)
+    with showing_progress() as progress:
+        opened = Reader(store, progress).read(
+            lambda now: open_for_browsing(now, View(view), store.schema())
+        )
+    criteria = criteria_of(opened, _utf8(text), [("kind", kind)] if kind else [])
+    total, hits = opened.index.search(criteria, limit)
+    if as_json:
+        show_json(result_as_json(total, hits, facets_of(opened, criteria, "en")))
+        return
+    for hit in hits:
+        show(
+            f"{hit.thing.label} ({hit.thing.kind}{', withheld' * hit.thing.withheld})\n  {hit.thing.iri}"
+        )
+        if hit.snippet:
+            marked = "".join(f"[{words}]" if matched else words for words, matched in hit.snippet)
+            show(f"  {' '.join(marked.split())}")
+        for segment in hit.segments:
+            show(f"  {'' if segment.start is None else clock(segment.start)} {segment.label}")
+    sys.stdout.flush()
+    say(counted(total, "hit") + (f"; --limit shows more than {limit}" if total > limit else ""))
 
 
 @commands.command()

@@ -7,18 +7,20 @@ from kb.errors import RefusedError
 from kb.loading import Outcome, load_batch
 from kb.progress import SILENT, Progress
 from kb.storage.directory import Directory
+from kb.upkeep.configuration import change_setting
 from loaders.files import ReadOptions
 
+NAME = "River Voices (a fictional archive)"
 _PREFIX = "fictional-"
 
 
-def is_demo(directory: Directory) -> bool:
+def _is_demo(directory: Directory) -> bool:
     with directory.ledger(directory.pointer()) as ledger:
         return any(file.startswith(_PREFIX) for change in ledger.changes() for file in change.files)
 
 
 def load_demo(directory: Directory, progress: Progress = SILENT) -> Outcome:
-    if directory.exists() and directory.pointer().change and not is_demo(directory):
+    if directory.exists() and directory.pointer().change and not _is_demo(directory):
         raise RefusedError(f"{directory.path} holds real records. Name another folder with --kb.")
     reader = batch_reader(directory, ReadOptions(open_by_default=True))
     for table in sorted(files(__name__).iterdir(), key=lambda entry: entry.name):
@@ -29,4 +31,5 @@ def load_demo(directory: Directory, progress: Progress = SILENT) -> Outcome:
         raise RefusedError(
             f"The demo no longer fits {directory.path}. Name a new folder with --kb."
         )
+    change_setting(directory, "archive_name", [NAME])
     return report.outcome

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from fastapi import FastAPI
 from starlette.requests import Request
+from starlette.staticfiles import StaticFiles
 
-from api.http import failures, sparql
+from api.http import failures, graphql, sparql
 from api.http.gate import Gate
 from api.http.service import Service, service_of
 from api.http.sessions import Sessions
+from api.site import console, overviews, reference, searching, staff, things, upload
 
 
 def _health(request: Request) -> dict[str, str]:
@@ -39,5 +41,17 @@ def create_app(kb: str | PathLike[str], *, timeout: float | None = None) -> Fast
     for kind in failures.HANDLED:
         app.add_exception_handler(kind, failures.failure)
     app.add_api_route("/healthz", _health, methods=["GET", "HEAD"])
-    app.include_router(sparql.router)
+    for routes in (
+        sparql,
+        graphql,
+        overviews,
+        searching,
+        things,
+        reference,
+        console,
+        staff,
+        upload,
+    ):
+        app.include_router(routes.router)
+    app.mount("/static", StaticFiles(packages=[("api.site", "static")]))
     return app

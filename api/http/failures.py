@@ -6,6 +6,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
 
+from api.http.requests import best_type
+from api.site.visit import Visit
 from kb.errors import FormatError, LimitError, OverloadError, QueryError, VivavoceError
 
 _log = logging.getLogger("vivavoce")
@@ -29,4 +31,6 @@ def failure(request: Request, error: Exception) -> Response:
         )
     if status == 503:
         headers["Retry-After"] = "5"
+    if best_type(request, ["text/plain", "text/html"]) == "text/html":
+        return Visit(request).page("error.html", status, headers, code=status, message=message)
     return PlainTextResponse(f"{message}\n", status, headers)

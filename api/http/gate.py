@@ -13,7 +13,7 @@ from kb.storage.tokens import Token, find_token
 
 _ALWAYS = {
     "Content-Security-Policy": (
-        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src http: https:; "
         "connect-src 'self'; media-src http: https:; form-action 'self'; base-uri 'none'; "
         "frame-ancestors 'none'"
     ),

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 import pyoxigraph
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -28,6 +29,16 @@ from kb.rdf import (
 
 _JSON_LD = GRAPH_TYPES["jsonld"]
 _ALIASES = {RDFS.label: "label", DCTERMS.identifier: "identifier", DCTERMS.title: "title"}
+
+
+def wants_page(request: Request) -> bool:
+    """Whether to answer with HTML where RDF is on offer too."""
+    if request.query_params.get("format") in GRAPH_TYPES:
+        return False
+    chosen = best_type(request, ["text/html", *GRAPH_TYPES.values(), "application/json"])
+    if chosen is None:
+        raise HTTPException(406, f"Ask for text/html, {', '.join(GRAPH_TYPES.values())}.")
+    return chosen == "text/html"
 
 
 def graph_response(request: Request, graph: Graph) -> Response:

@@ -2,20 +2,41 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import anyio
 from starlette.requests import HTTPConnection
 
+from kb.browse.views import OpenView, open_for_browsing
 from kb.errors import OverloadError
 from kb.query.jobs import Answer, Limits, Query
 from kb.query.pool import Pool
-from kb.reading import Reader
+from kb.reading import Reader, Snapshot
 from kb.storage.directory import Directory
 from kb.storage.leases import View
 
+T = TypeVar("T")
 _log = logging.getLogger("vivavoce")
+
+
+class _Lane:
+    """Threads for one kind of work, so that it cannot starve the others, and a bounded queue."""
+
+    def __init__(self, admitted: int, at_once: int) -> None:
+        self._places = admitted
+        self._threads = anyio.CapacityLimiter(at_once)
+
+    async def run(self, task: Callable[[], T]) -> T:
+        if not self._places:
+            raise OverloadError
+        self._places -= 1
+        try:
+            return await anyio.to_thread.run_sync(task, limiter=self._threads)
+        finally:
+            self._places += 1
 
 
 class Service:
@@ -33,9 +54,10 @@ class Service:
         )
         self._pool: Pool | None = None
         self._starting = threading.Lock()
+        self._views: dict[tuple[Path, View], OpenView] = {}
         self._stopping = threading.Event()
-        # Waiting queries have threads of their own, so that they cannot starve the other routes.
-        self._query_threads = anyio.CapacityLimiter(settings.workers + settings.queue_length)
+        admitted = settings.workers + settings.queue_length
+        self._sparql, self._graphql = _Lane(admitted, admitted), _Lane(admitted, settings.workers)
 
     def start(self) -> Pool:
         with self._starting:
@@ -64,16 +86,33 @@ class Service:
                 continue
             if generation not in (None, latest):
                 pool.close_stores()
+                self._forget_all_but(latest)
             generation, complaint = latest, ""
 
+    def _forget_all_but(self, generation: Path) -> None:
+        self._views = {key: view for key, view in list(self._views.items()) if key[0] == generation}
+
+    def open(self, view: View) -> OpenView:
+        """The view as it is now. It stays the same for as long as the caller holds it."""
+
+        def opened(snapshot: Snapshot) -> OpenView:
+            found = self._views.get((snapshot.generation, view))
+            if found is None:
+                self._forget_all_but(snapshot.generation)
+                found = open_for_browsing(snapshot, view, self.directory.schema())
+                self._views[snapshot.generation, view] = found
+            return found
+
+        return self.reader.read(opened)
+
     async def ask(self, view: View, query: Query) -> Answer:
-        if not self._query_threads.available_tokens:
-            raise OverloadError
-        async with self._query_threads:
-            return await anyio.to_thread.run_sync(
-                lambda: self.reader.ask(self.start(), view, query, self._limits),
-                limiter=anyio.CapacityLimiter(1),
-            )
+        return await self._sparql.run(
+            lambda: self.reader.ask(self.start(), view, query, self._limits)
+        )
+
+    async def work(self, task: Callable[[], T]) -> T:
+        """For GraphQL, which runs in this process."""
+        return await self._graphql.run(task)
 
 
 def service_of(request: HTTPConnection) -> Service:

@@ -3,6 +3,7 @@
 import secrets
 import time
 from dataclasses import dataclass, field
+from typing import Any
 from urllib.parse import urlsplit
 
 from starlette.requests import HTTPConnection
@@ -20,6 +21,8 @@ class Session:
     ends: float
     form_key: str = field(default_factory=secrets.token_urlsafe)
     """Every form that changes something must send this back."""
+    upload: Any = None
+    """The file that was last checked, while it waits to be loaded."""
 
 
 def is_cross_origin(request: HTTPConnection) -> bool:

@@ -91,5 +91,5 @@ def local_sources(folder: Path) -> Sources:
 
 
 @lru_cache(maxsize=4)
-def load_schema(local: Sources = ()) -> Schema:
+def load_schema(local: Sources) -> Schema:
     return Schema(local)

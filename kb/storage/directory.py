@@ -12,7 +12,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from kb.errors import BusyError, KnowledgeBaseError, UnreadableFileError
-from kb.schema.schema import local_sources, shipped
+from kb.schema.schema import Schema, load_schema, local_sources, shipped
 from kb.storage.durable import replace_file
 from kb.storage.ledger import Ledger, create_ledger, open_ledger
 from kb.storage.settings import Settings, read_settings
@@ -83,6 +83,9 @@ class Directory:
 
     def settings(self) -> Settings:
         return read_settings(self.settings_file)
+
+    def schema(self) -> Schema:
+        return load_schema(local_sources(self.profiles))
 
     def ledger(self, pointer: Pointer) -> AbstractContextManager[Ledger]:
         return open_ledger(self.path / pointer.ledger, pointer.change)

@@ -1,4 +1,4 @@
-"""A generation: the two views as Oxigraph stores, written once and then only read.
+"""A generation: the two views, each an Oxigraph store and an index, written once and then only read.
 
 The public view is a store of its own, so no query can reach staff data from it.
 """
@@ -11,9 +11,14 @@ from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store
 
-from kb.rdf import Graph, from_oxigraph
+from kb.browse.kinds import kind_of
+from kb.rdf import RDF, Graph, from_oxigraph
+from kb.search.building import write_index
+from kb.search.criteria import Criteria
+from kb.search.entries import Entries
+from kb.search.index import Index
 from kb.storage.durable import seal_tree
-from kb.storage.leases import LEASE, View, open_view
+from kb.storage.leases import LEASE, View, index_folder, open_view
 
 _PUBLIC_RECORDS = "public-records.json"
 
@@ -31,15 +36,19 @@ def _write_store(folder: Path, graph: Graph) -> None:
 
 
 def write_generation(
-    folder: Path, staff: Graph, public: Callable[[], Graph], public_records: list[str]
+    folder: Path, staff: Graph, build_public: Callable[[], Graph], public_records: list[str]
 ) -> None:
     folder.mkdir(mode=0o700)
     try:
-        # Oxigraph lets go of the interpreter while it loads, so the public graph is built meanwhile.
+        # Oxigraph lets go of the interpreter while it loads, so other work goes on meanwhile.
         with ThreadPoolExecutor(1) as second_core:
-            staff_written = second_core.submit(_write_store, folder / View.STAFF, staff)
-            _write_store(folder / View.PUBLIC, public())
-            staff_written.result()
+            stores = [second_core.submit(_write_store, folder / View.STAFF, staff)]
+            public = build_public()
+            stores.append(second_core.submit(_write_store, folder / View.PUBLIC, public))
+            write_index(index_folder(folder, View.PUBLIC), Entries(public))
+            write_index(index_folder(folder, View.STAFF), Entries(staff, public.nodes))
+            for store in stores:
+                store.result()
         (folder / _PUBLIC_RECORDS).write_text(json.dumps(public_records), encoding="utf-8")
         (folder / LEASE).touch()
         seal_tree(folder)
@@ -64,3 +73,6 @@ def differences(folder: Path, staff: Graph, public: Graph) -> Iterator[str]:
                 f"The {view} view lacks {len(expected - stored):,} statements, and has "
                 f"{len(stored - expected):,} that the ledger does not account for."
             )
+        things = sum(bool(kind_of(said.get(RDF.type, ()))) for said in graph.nodes.values())
+        if (indexed := Index(index_folder(folder, view), "").count(Criteria())) != things:
+            yield f"The {view} index has {indexed:,} entries, and should have {things:,}."

@@ -24,6 +24,10 @@ class View(StrEnum):
     STAFF = "staff"
 
 
+def index_folder(generation: Path, view: View) -> Path:
+    return generation / f"{view}-index"
+
+
 @contextmanager
 def open_view(generation: Path, view: View) -> Iterator[Store]:
     """OSError if the generation is gone."""

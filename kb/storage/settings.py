@@ -15,6 +15,7 @@ _BASE_IRI = re.compile(r"https?://[^\s<>\"{}|\\^`?#/]+/(?:[^\s<>\"{}|\\^`?#]*/)?
 @dataclass(frozen=True)
 class Settings:
     base_iri: str = "http://localhost:8000/"
+    archive_name: str = "vivavoce"
     staff_only_fields: tuple[str, ...] = ()
     public_fields: tuple[str, ...] = ()
     query_seconds: float = 30.0
@@ -22,6 +23,7 @@ class Settings:
     query_bytes: int = 100_000
     query_depth: int = 64
     result_mb: int = 64
+    upload_mb: int = 64
     workers: int = 2
     queue_length: int = 32
     lock_seconds: float = 60.0
@@ -41,6 +43,10 @@ def checked(name: str, value: Any) -> Any:
         if isinstance(value, list | tuple) and all(isinstance(entry, str) for entry in value):
             return tuple(value)
         expected = "a list of field names"
+    elif name != "base_iri" and isinstance(default, str):
+        if isinstance(value, str) and value.isprintable():
+            return value
+        expected = "one line of text"
     elif isinstance(default, str):
         if isinstance(value, str) and _BASE_IRI.fullmatch(value) and _is_iri(value):
             return value

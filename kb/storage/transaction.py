@@ -15,7 +15,7 @@ from kb.errors import KnowledgeBaseError
 from kb.graph.writer import local_id
 from kb.progress import SILENT, Progress
 from kb.records import Record
-from kb.schema.schema import load_schema, local_sources
+from kb.schema.schema import load_schema
 from kb.storage import generations
 from kb.storage.directory import Directory, Pointer
 from kb.storage.leases import prune
@@ -27,7 +27,7 @@ def rules_of(
     directory: Directory | None, today: date | None = None, settings: Settings | None = None
 ) -> Rules:
     settings = settings or (directory.settings() if directory else Settings())
-    schema = load_schema(local_sources(directory.profiles) if directory else ())
+    schema = directory.schema() if directory else load_schema(())
     policy = FieldPolicy(schema, settings.staff_only_fields, settings.public_fields)
     return Rules(schema, policy, settings.base_iri, today or date.today())
 

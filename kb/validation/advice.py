@@ -12,6 +12,7 @@ from kb.schema.ontology import Ontology
 from kb.schema.profile import Field
 from kb.values.model import Faulty, Named, Number, Reference, Remark, Term, Value, When
 from kb.values.sources import number_remark
+from kb.wording import worded
 
 Check = Callable[[Description, Value, Ontology], Remark | None]
 
@@ -35,10 +36,14 @@ def advise(description: Description, catalogue: Catalogue) -> Iterator[Problem]:
         if titles := description.values.get(field.roles_from or ""):
             names = len(description.values.get(path, ()))
             if names != len(titles):
-                message = (
-                    f"There are {names} names but {len(titles)} titles, and they pair in order."
+                message = worded(
+                    "There are {names} names but {titles} titles, and they pair in order.",
+                    names=names,
+                    titles=len(titles),
                 )
-                remedy = "Give one title a name; leave a gap (局長;;技正) for a name without one."
+                remedy = worded(
+                    "Give one title a name; leave a gap (局長;;技正) for a name without one."
+                )
                 yield description.problem(
                     field.roles_from, Remark("error", "pairs", message, remedy)
                 )
@@ -52,16 +57,20 @@ def advise(description: Description, catalogue: Catalogue) -> Iterator[Problem]:
 _WHICH_INTERVIEW = Remark(
     "warning",
     "which-interview",
-    "The number, names and file name do not all lead to one loaded interview. "
-    "The item is withheld if any interview that they may mean is closed.",
-    "Give the narrator's and the interviewer's identifiers, as in N001-I01.",
+    worded(
+        "The number, names and file name do not all lead to one loaded interview. The "
+        "item is withheld if any interview that they may mean is closed."
+    ),
+    worded("Give the narrator's and the interviewer's identifiers, as in N001-I01."),
 )
 
 
 def _too_long(width: int) -> Remark:
-    message = f"This is longer than the field's {width} bytes in GB 18030. It is kept whole."
+    message = worded(
+        "This is longer than the field's {width} bytes in GB 18030. It is kept whole.", width=width
+    )
     return Remark(
-        "warning", "too-long", message, "Shorten it if a receiving system has that limit."
+        "warning", "too-long", message, worded("Shorten it if a receiving system has that limit.")
     )
 
 
@@ -71,20 +80,30 @@ def _link_remark(
     if isinstance(value, Reference):
         link = catalogue.structure.link(record, field, value)
         if link.pending:
-            message = "No loaded record has this identifier. The link is kept, and waits for it."
-            return Remark("warning", "pending-link", message, "Load that record, or correct this.")
+            message = worded(
+                "No loaded record has this identifier. The link is kept, and waits for it."
+            )
+            return Remark(
+                "warning", "pending-link", message, worded("Load that record, or correct this.")
+            )
         if link.own_project:
-            message = "A collection's own project cannot be part of it. They are kept as related."
-            return Remark("warning", "own-project", message, "Leave the field empty.")
+            message = worded(
+                "A collection's own project cannot be part of it. They are kept as related."
+            )
+            return Remark("warning", "own-project", message, worded("Leave the field empty."))
     elif isinstance(value, Named) and value.kind == VV.HeritageElement:
         heritage = catalogue.staff.terms.heritage
         found = heritage.entries(record, value)
         if heritage and not found:
-            message = "The loaded heritage list has no such entry. The name is kept."
-            return Remark("warning", "not-on-list", message, "Check it against the list.")
+            message = worded("The loaded heritage list has no such entry. The name is kept.")
+            return Remark("warning", "not-on-list", message, worded("Check it against the list."))
         if len(found) > 1:
-            message = "Several entries of the heritage list fit, and the record is linked to each."
-            return Remark("note", "several-entries", message, "Give the place, to single one out.")
+            message = worded(
+                "Several entries of the heritage list fit, and the record is linked to each."
+            )
+            return Remark(
+                "note", "several-entries", message, worded("Give the place, to single one out.")
+            )
     return None
 
 
@@ -98,8 +117,14 @@ def _collection_number(record: Description, number: Value, _: Ontology) -> Remar
         ending = fold(f"{area[0]}-{theme[0]}-{narrator}-{item[0]}")
         if re.fullmatch(f"(?:.+-)?{re.escape(ending)}", fold(number.text)):
             return None
-    message = "The number disagrees with the record's codes, narrator or item number."
-    remedy = f"It should end in {area[0]}-{theme[0]}-{narrators[0]}-{item[0]}."
+    message = worded("The number disagrees with the record's codes, narrator or item number.")
+    remedy = worded(
+        "It should end in {area}-{theme}-{narrator}-{item}.",
+        area=area[0],
+        theme=theme[0],
+        narrator=narrators[0],
+        item=item[0],
+    )
     return Remark("warning", "collection-number", message, remedy)
 
 
@@ -108,8 +133,14 @@ def _age(record: Description, age: Value, _: Ontology) -> Remark | None:
     years = [when.year for when in record.get(VV.recordedOn, When) if when.year]
     # Ages are often counted from one, so two years either way are let pass.
     if isinstance(age, Number) and born and years and abs(years[0] - born - age.number) > 2:
-        message = f"The dates make the narrator about {years[0] - born}, not {age.number}."
-        return Remark("warning", "age", message, "Check the age, the birth date and 采集时间.")
+        message = worded(
+            "The dates make the narrator about {age}, not {stated}.",
+            age=years[0] - born,
+            stated=age.number,
+        )
+        return Remark(
+            "warning", "age", message, worded("Check the age, the birth date and 采集时间.")
+        )
     return None
 
 
@@ -119,8 +150,10 @@ def _content_type(record: Description, value: Value, ontology: Ontology) -> Rema
     if not owners or not categories or set(owners) & set(categories):
         return None
     names = " | ".join(ontology.label(c, record.profile.standard.language) for c in owners)
-    message = f"This content type belongs to another category ({names})."
-    return Remark("warning", "content-type", message, "Use a common type or one of this category.")
+    message = worded("This content type belongs to another category ({names}).", names=names)
+    return Remark(
+        "warning", "content-type", message, worded("Use a common type or one of this category.")
+    )
 
 
 _CHECKS: dict[str, Check] = {

@@ -6,6 +6,7 @@ from kb.rdf import SH, VVS, Graph, is_blank, lexical, shorten
 from kb.schema.ontology import in_language
 from kb.validation.results import Result
 from kb.values.model import Faulty, Remark, Severity
+from kb.wording import worded
 
 _SEVERITIES: dict[str, Severity] = {SH.Warning: "warning", SH.Info: "note"}
 
@@ -35,28 +36,40 @@ def _remark(result: Result, description: Description, path: str | None, shapes: 
     if message := in_language(shapes.objects(result.shape, SH.message), "en"):
         remedy = in_language(shapes.objects(result.shape, VVS.remedy), "en")
         code = constraint if is_blank(result.shape) else result.shape.rpartition("#")[2]
-        return Remark(severity, code, message, remedy or "Correct the record.")
+        return Remark(severity, code, message, remedy or worded("Correct the record."))
     field = description.profile.fields.get(path or "")
     if constraint == "MinCount":
-        remedy = "Fill it in."
+        remedy = worded("Fill it in.")
         if field and not (field.in_key or field.governs):
-            remedy = f"Fill it in, or write {word_for_unknown(field.language)} if nobody knows."
-        return Remark(severity, "required", "This field is required, and is empty.", remedy)
+            remedy = worded(
+                "Fill it in, or write {word} if nobody knows.",
+                word=word_for_unknown(field.language),
+            )
+        return Remark(severity, "required", worded("This field is required, and is empty."), remedy)
     if constraint == "MaxCount":
         most = shapes.text(result.shape, SH.maxCount)
         message = (
-            f"This field takes {'one value' if most == '1' else f'{most} values'}, but has more."
+            worded("This field takes one value, but has more.")
+            if most == "1"
+            else worded("This field takes {most} values, but has more.", most=most)
         )
-        return Remark(severity, "not-repeatable", message, "Keep one, or make a record for each.")
-    if field and field.reader == "address":
-        message = "This is not a web address."
         return Remark(
-            severity, "address", message, "Give one that starts with https:// or http://."
+            severity, "not-repeatable", message, worded("Keep one, or make a record for each.")
+        )
+    if field and field.reader == "address":
+        message = worded("This is not a web address.")
+        return Remark(
+            severity, "address", message, worded("Give one that starts with https:// or http://.")
         )
     parameter = constraint[0].lower() + constraint[1:]
     limits = [shorten(lexical(t)) for t in shapes.objects(result.shape, SH[parameter])]
     rule = " ".join([f"sh:{parameter}", *(limit for limit in limits if not is_blank(limit))])
-    return Remark(severity, constraint, f"This breaks the rule {rule}.", "Correct the value.")
+    return Remark(
+        severity,
+        constraint,
+        worded("This breaks the rule {rule}.", rule=rule),
+        worded("Correct the value."),
+    )
 
 
 def word_for_unknown(language: str) -> str:

@@ -9,6 +9,7 @@ from kb.problems import Problem
 from kb.rdf import VVS, Graph
 from kb.records import Form
 from kb.schema.profile import Field, Profile
+from kb.wording import worded
 
 
 def once_per_missing_column(problems: Iterable[Problem]) -> Iterator[Problem]:
@@ -23,8 +24,8 @@ def once_per_missing_column(problems: Iterable[Problem]) -> Iterator[Problem]:
                 problem,
                 row=None,
                 code="missing-column",
-                message="This field is required, and the table has no column for it.",
-                remedy="Add the column, or give its value as a constant in a column map.",
+                message=worded("This field is required, and the table has no column for it."),
+                remedy=worded("Add the column, or give its value as a constant in a column map."),
             )
 
 
@@ -51,9 +52,12 @@ def conditional_notes(descriptions: Iterable[Description], shapes: Graph) -> Ite
                     cell=None,
                     field=_header(rows[0], field),
                     value="",
-                    message=f"Required when it applies; empty in {len(rows) - filled[path]:,} of "
-                    f"{len(rows):,} records.",
-                    remedy="Fill it in where it applies.",
+                    message=worded(
+                        "Required when it applies; empty in {empty:,} of {all:,} records.",
+                        empty=len(rows) - filled[path],
+                        all=len(rows),
+                    ),
+                    remedy=worded("Fill it in where it applies."),
                     clause=profile.cite(field.clause),
                     code="conditional",
                 )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from kb.folding import narrow
 from kb.values.measures import DURATION, seconds_of
 from kb.values.model import Contents, Remark, Segment, Value, kept_as_typed
+from kb.wording import worded
 
 _PAGES = r"[pP]{1,2}\.? ?(?P<first>\d{1,6})(?: ?[-~] ?(?P<last>\d{1,6})(?![\d시분초:]))?"
 _MARKS = (
@@ -26,11 +27,13 @@ def read_contents(text: str) -> Value:
     lines = [" ".join(line.split()) for line in re.split(r"\n(?!\s*--)", plain) if line.strip()]
     segments = tuple(segment for line in lines for segment in _entries(line))
     if len(segments) < 2 and not any(s.number or s.pages or s.start is not None for s in segments):
-        return kept_as_typed(text, "1. 유년시절 --p.1-3 --00분00초 --09분59초, one entry a line")
+        return kept_as_typed(
+            text, worded("1. 유년시절 --p.1-3 --00분00초 --09분59초, one entry a line")
+        )
     remark = None
     if any(s.start is not None and s.end is not None and s.end < s.start for s in segments):
-        message = "An entry in the contents list ends before it starts."
-        remark = Remark("warning", "segment-order", message, "Correct its times.")
+        message = worded("An entry in the contents list ends before it starts.")
+        remark = Remark("warning", "segment-order", message, worded("Correct its times."))
     return Contents(text, segments, remark=remark)
 
 

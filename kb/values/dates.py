@@ -9,6 +9,7 @@ from functools import lru_cache
 from kb.folding import fold, narrow
 from kb.values.model import When
 from kb.values.splitting import says_unknown
+from kb.wording import worded
 
 
 class NotADateError(ValueError):
@@ -71,10 +72,10 @@ def parse_date(text: str, republic_years: bool = False) -> When:
 
 def _interval(text: str, first: When, last: When) -> When:
     if first.earliest and last.latest and last.latest < first.earliest:
-        raise ImpossibleDateError("it ends before it starts")
+        raise ImpossibleDateError(worded("it ends before it starts"))
     same_day = first.precision == last.precision == "time" and first.earliest == last.earliest
     if same_day and last.key < first.key:
-        raise ImpossibleDateError("it ends before it starts")
+        raise ImpossibleDateError(worded("it ends before it starts"))
     approximate = first.approximate or last.approximate
     return When(text, first.earliest, last.latest, first.precision, first.calendar, approximate)
 
@@ -88,7 +89,7 @@ def _single(text: str, republic_years: bool) -> When:
     try:
         moment = time(int(hour), int(minute), int(second))
     except ValueError:
-        raise ImpossibleDateError("there is no such time of day") from None
+        raise ImpossibleDateError(worded("there is no such time of day")) from None
     return replace(day, precision="time", key=moment.isoformat())
 
 
@@ -149,12 +150,12 @@ def _solar(year: int, month: int, day: int) -> date:
     try:
         return date(year, month, day)
     except ValueError:
-        raise ImpossibleDateError("the calendar has no such day") from None
+        raise ImpossibleDateError(worded("the calendar has no such day")) from None
 
 
 def _bounds(year: int, month: int, day: int, system: str, leap: bool) -> When:
     if month > 12 or day > 31:
-        raise ImpossibleDateError("the calendar has no such day")
+        raise ImpossibleDateError(worded("the calendar has no such day"))
     if not year:
         return When("", None, None, "unknown", system)
     precision = "year" if not month else "day" if day else "month"
@@ -175,7 +176,7 @@ def _lunar_bounds(year: int, month: int, day: int, system: str, leap: bool) -> t
         raise NotADateError
     earliest = convert(year, month or 1, (day or 1) if month else 1, leap)
     if earliest is None:
-        raise ImpossibleDateError("the lunar calendar of that year has no such day")
+        raise ImpossibleDateError(worded("the lunar calendar of that year has no such day"))
     if month and day:
         return earliest, earliest
     last_days = (convert(year, month or 12, last, leap) for last in (30, 29))

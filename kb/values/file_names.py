@@ -5,6 +5,7 @@ import re
 from kb.folding import fold, narrow
 from kb.values.model import FileList, FileName, Remark
 from kb.values.splitting import split
+from kb.wording import worded
 
 SEPARATOR = re.compile("[;；,，\n]")
 
@@ -25,9 +26,12 @@ def read_file_name(name: str, letter: str) -> FileName:
     parts = tuple(map(fold, key[: ending.start()].rsplit("-", 2))) if ending else ()
     remark = None
     if not ending or len(parts) != 3 or ending[1] != letter.lower():
-        message = "The file name is off the guideline's pattern."
+        message = worded("The file name is off the guideline's pattern.")
         remark = Remark(
-            "warning", "file-name", message, f"Write 컬렉션명-면담자-구술자-{letter}-번호."
+            "warning",
+            "file-name",
+            message,
+            worded("Write 컬렉션명-면담자-구술자-{letter}-번호.", letter=letter),
         )
     return FileName(name, parts if len(parts) == 3 else (), key=key, remark=remark)
 

@@ -7,6 +7,7 @@ from kb.folding import fold, narrow
 from kb.rdf import CONCEPT, SKOS
 from kb.schema.ontology import Ontology
 from kb.values.model import Named, Remark, Term, Value
+from kb.wording import worded
 
 LOCALES = {"en": "en", "zh-Hans": "zh_Hans", "zh-Hant": "zh_Hant", "ko": "ko"}
 LANGUAGES = CONCEPT["language/"]
@@ -45,16 +46,33 @@ def read_language(text: str, ontology: Ontology) -> Value:
     known = _codes(ontology).get(fold(name))
     remark = None
     if code and known and known != code:
-        message = f"The code of {name} is {known}, not {code}. The name was followed."
-        remark = Remark("warning", "language-code", message, f"Write {name}({known}).")
+        message = worded(
+            "The code of {name} is {known}, not {code}. The name was followed.",
+            name=name,
+            known=known,
+            code=code,
+        )
+        remark = Remark(
+            "warning",
+            "language-code",
+            message,
+            worded("Write {name}({known}).", name=name, known=known),
+        )
     elif code and not known:
         listed = language_names().get(code)
         message = (
-            f"The code {code} stands for {listed.get('zh-Hans', listed.get('en'))}, not {name}."
+            worded(
+                "The code {code} stands for {official}, not {name}.",
+                code=code,
+                official=listed.get("zh-Hans", listed.get("en")),
+                name=name,
+            )
             if listed
-            else f"{code} is not a two-letter language code."
+            else worded("{code} is not a two-letter language code.", code=code)
         )
-        remark = Remark("warning", "language-code", message, "Correct it, or give the name alone.")
+        remark = Remark(
+            "warning", "language-code", message, worded("Correct it, or give the name alone.")
+        )
     if known:
         return Term(text, LANGUAGES + known, key=known, remark=remark)
     return Named(text, SKOS.Concept, text, key=fold(text), remark=remark)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from kb.folding import narrow
 from kb.values.model import Extent, Value, kept_as_typed
+from kb.wording import worded
 
 _HOURS, _MINUTES, _SECONDS = "(?:시간?|小?[时時])", "(?:분|分[钟鐘]?)", "[초秒]"
 DURATION = (
@@ -38,6 +39,10 @@ def seconds_of(duration: str) -> int:
     return round(sum(float(match[1]) * size for match, size in amounts if match))
 
 
+def clock(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
 def find_duration(text: str) -> int | None:
     match = _DURATION.search(text)
     return seconds_of(match[0]) if match else None
@@ -69,7 +74,7 @@ def read_extent(text: str) -> Value:
     seconds = find_duration(plain)
     bare = re.fullmatch(_WHOLE, plain)
     if not (files or size or pages or bare) and seconds is None:
-        return kept_as_typed(text, "파일 1개, 00시간30분00초, 82MB, or as 20 p.")
+        return kept_as_typed(text, worded("파일 1개, 00시간30분00초, 82MB, or as 20 p."))
     return Extent(
         text,
         count=_whole(files[1]) if files else None,

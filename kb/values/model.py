@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
+from kb.wording import worded
+
 Severity = Literal["error", "warning", "note"]
 
 
@@ -153,5 +155,10 @@ class Passages(Value):
 
 
 def kept_as_typed(text: str, expected: str) -> Text:
-    message = "This could not be taken apart, and is kept as typed."
-    return Text(text, remark=Remark("warning", "unparsed", message, f"Write it as {expected}."))
+    message = worded("This could not be taken apart, and is kept as typed.")
+    return Text(
+        text,
+        remark=Remark(
+            "warning", "unparsed", message, worded("Write it as {expected}.", expected=expected)
+        ),
+    )

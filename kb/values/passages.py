@@ -9,6 +9,7 @@ from kb.values.file_names import file_key
 from kb.values.measures import DURATION, seconds_of
 from kb.values.model import Passage, Passages, Remark, Text, Value
 from kb.values.splitting import LINE_OR_SEMICOLON, says_none, split
+from kb.wording import worded
 
 _SPAN = re.compile(rf"(?<![^\s,(])({DURATION}) ?[,~–-]+ ?({DURATION})(?![^\s,)])")
 _FOR_GOOD = re.compile("영구(?: ?비공개)?|무기한|미정")
@@ -28,8 +29,12 @@ def read_passages(text: str) -> Value:
         _, has_period, period = plain[spans[0].end() :].lstrip(" )").rpartition(",")
         opens = _opening_day(period.strip()) if has_period else None
         if opens is None and not _FOR_GOOD.fullmatch(period.strip()):
-            message = "The passage has no opening date that can be read, so it stays closed."
-            remark = Remark("warning", "passage-period", message, "End it with YYYYMMDD or 영구.")
+            message = worded(
+                "The passage has no opening date that can be read, so it stays closed."
+            )
+            remark = Remark(
+                "warning", "passage-period", message, worded("End it with YYYYMMDD or 영구.")
+            )
         start, end = map(seconds_of, spans[0].groups())
         # A lone first part may be the content, so it counts as both.
         content = content.strip() or file_name
@@ -49,7 +54,7 @@ def _not_understood(text: str) -> Passages:
     remark = Remark(
         "error",
         "passage",
-        "This closed passage could not be understood, so nobody can tell what to withhold.",
-        "Write one passage a line: 파일명, 내용, 00:10:00, 00:19:59, 사유, YYYYMMDD.",
+        worded("This closed passage could not be understood, so nobody can tell what to withhold."),
+        worded("Write one passage a line: 파일명, 내용, 00:10:00, 00:19:59, 사유, YYYYMMDD."),
     )
     return Passages(text, (Passage(text, "", "", 0, 10**9, date.max),), remark=remark)

@@ -8,6 +8,7 @@ from kb.rdf import VV
 from kb.values import divisions
 from kb.values.model import Named, Remark, Unknown, Value
 from kb.values.splitting import says_none, says_unknown
+from kb.wording import worded
 
 _WITH_CODE = re.compile(r"(.*?) ?\((\d+|[A-Z]{2})\)|()(\d{6})", re.ASCII)
 _STARTS_WITH_PROVINCE = re.compile(".{2,7}(?:省|市|区)")
@@ -29,14 +30,29 @@ def read_place(text: str) -> Value:
         if code.isalpha() and name.isascii():
             # Moscow (ID) is a place in a state, not a mistyped country.
             return _place(text, text, "")
-        message = f"{code} is not a code of GB/T 2260 or GB/T 2659, current or retired."
-        remedy = f"The code of {name} is {implied}." if implied else "Correct or remove the code."
+        message = worded(
+            "{code} is not a code of GB/T 2260 or GB/T 2659, current or retired.", code=code
+        )
+        remedy = (
+            worded("The code of {name} is {implied}.", name=name, implied=implied)
+            if implied
+            else worded("Correct or remove the code.")
+        )
         return _place(text, name or text, implied, Remark("warning", "place-code", message, remedy))
     if not name or _answers_to(code, fold(name)):
         # A division that was given a new code is still one place.
         return _place(text, name or official, implied or code)
-    message = f"The code {code} stands for {official}, not {name}."
-    remedy = f"The code of {name} is {implied}." if implied else "Correct the name or the code."
+    message = worded(
+        "The code {code} stands for {official}, not {name}.",
+        code=code,
+        official=official,
+        name=name,
+    )
+    remedy = (
+        worded("The code of {name} is {implied}.", name=name, implied=implied)
+        if implied
+        else worded("Correct the name or the code.")
+    )
     remark = Remark("warning", "place-code", message, remedy)
     if code.isalpha() and not implied:
         return _place(text, text, "", remark)

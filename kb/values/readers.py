@@ -42,6 +42,7 @@ from kb.values.splitting import (
     take_lead_in,
 )
 from kb.values.terms import listed_terms, read_term
+from kb.wording import worded
 
 Splitter = Callable[[str, Field], Iterable[tuple[str, str]]]
 Reader = Callable[[str, Field, Ontology], Value]
@@ -50,7 +51,7 @@ Reader = Callable[[str, Field, Ontology], Value]
 _BETWEEN_CODES = re.compile("[;；\n]|(?<![\u3400-\u9fff])[、,，]|[、,，](?![\u3400-\u9fff])")
 _BETWEEN_POSITIONS = re.compile("[;；\n、,，]")
 _LATIN = re.compile("[A-Za-z]")
-_DATE_FORMS = "YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known"
+_DATE_FORMS = worded("Write YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known.")
 
 
 def _whole(text: str, _: Field) -> Iterable[tuple[str, str]]:
@@ -105,8 +106,10 @@ def _number(parse: Callable[[str], int | None], expected: str) -> Reader:
 
 
 def _unknown_code(text: str, field: Field) -> Text:
-    message = "An identifier cannot be unknown."
-    remark = Remark("error", "unknown-identifier", message, "Give the record one of its own.")
+    message = worded("An identifier cannot be unknown.")
+    remark = Remark(
+        "error", "unknown-identifier", message, worded("Give the record one of its own.")
+    )
     return Text(text, remark=remark if field.in_key and field.required else None)
 
 
@@ -124,16 +127,19 @@ def _date(text: str, field: Field, _: Ontology) -> Value:
     try:
         return parse_date(text, field.republic_years)
     except ImpossibleDateError as error:
-        message = f"This date is impossible: {error}."
+        reason = error.args[0]
+        message = worded("This date is impossible: {reason}.", reason=reason)
     except NotADateError:
         if field.governs and (says_none(text) or text in ("영구", "미정", "永久")):
             return When(text, None, None, "unknown")
         if field.prose_allowed:
-            message = "This is not a date that can be read. It is kept as typed, with no bounds."
-            remark = Remark("warning", "unparsed", message, f"Write {_DATE_FORMS}.")
+            message = worded(
+                "This is not a date that can be read. It is kept as typed, with no bounds."
+            )
+            remark = Remark("warning", "unparsed", message, _DATE_FORMS)
             return When(text, None, None, "unknown", remark=remark)
-        message = "This is not a date that can be read."
-    return Faulty(text, remark=Remark("error", "date", message, f"Write {_DATE_FORMS}."))
+        message = worded("This is not a date that can be read.")
+    return Faulty(text, remark=Remark("error", "date", message, _DATE_FORMS))
 
 
 def _extension(text: str, field: Field, _: Ontology) -> Value:
@@ -155,9 +161,12 @@ READERS: dict[str, tuple[Splitter, Reader]] = {
     "code": (_at(_BETWEEN_CODES), _code),
     "reference": (_at(_BETWEEN_CODES), lambda text, *_: Reference(text, key=narrow(text))),
     "source": (_at(LINE_OR_SEMICOLON), lambda text, *_: read_source(text)),
-    "count": (_at(SEMICOLON), _number(measures.parse_count, "a whole number")),
-    "size": (_at(SEMICOLON), _number(measures.parse_size, "a number of bytes, or as 82MB")),
-    "duration": (_at(SEMICOLON), _number(measures.parse_duration, "01:30:00, or as 1.5小时")),
+    "count": (_at(SEMICOLON), _number(measures.parse_count, worded("a whole number"))),
+    "size": (_at(SEMICOLON), _number(measures.parse_size, worded("a number of bytes, or as 82MB"))),
+    "duration": (
+        _at(SEMICOLON),
+        _number(measures.parse_duration, worded("01:30:00, or as 1.5小时")),
+    ),
     "date": (_dates, _date),
     "term": (_terms, lambda text, field, _: read_term(text, field, _vocabulary(field))),
     "language": (_list(ANY_COMMA), lambda text, _, ontology: read_language(text, ontology)),

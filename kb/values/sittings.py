@@ -7,8 +7,9 @@ from kb.values.dates import parse_date
 from kb.values.measures import DURATION, find_duration, seconds_of
 from kb.values.model import Named, Remark, Sitting, Sittings, Value, kept_as_typed
 from kb.values.places import read_place
+from kb.wording import worded
 
-_EXPECTED = "1차, 20210601, 철원군 동송읍, 00시간30분00초, one sitting a line"
+_EXPECTED = worded("1차, 20210601, 철원군 동송읍, 00시간30분00초, one sitting a line")
 _START = re.compile(r"(?<![^\s;,/])(\d{1,3}) ?(?:회차|차) ?[,:.]?\s*(?=\(?[\d음양미])")
 _PERIOD = re.compile(r"총 ?기간 ?[(:]? ?([^),\n]+)")
 _TOTAL = re.compile(r"총 ?(\d{1,3}) ?회")
@@ -28,8 +29,14 @@ def read_sittings(text: str) -> Value:
         return kept_as_typed(text, _EXPECTED)
     remark = None
     if (total := _TOTAL.search(summary)) and int(total[1]) != len(sittings):
-        message = f"The total says {int(total[1])} sittings, but {len(sittings)} are listed."
-        remark = Remark("warning", "sitting-count", message, "List each one, or correct the total.")
+        message = worded(
+            "The total says {total} sittings, but {listed} are listed.",
+            total=int(total[1]),
+            listed=len(sittings),
+        )
+        remark = Remark(
+            "warning", "sitting-count", message, worded("List each one, or correct the total.")
+        )
     return Sittings(text, sittings, period, find_duration(summary), remark=remark)
 
 

@@ -4,6 +4,7 @@ import re
 
 from kb.folding import narrow
 from kb.values.model import Remark, Text
+from kb.wording import worded
 
 _NUMBERED = re.compile(r"\b(ISBN|ISSN)[ :]*(\d[\dXx -]*[\dXx])", re.I)
 
@@ -13,8 +14,12 @@ def number_remark(scheme: str, number: str) -> Remark | None:
 
     if (isbn if scheme == "ISBN" else issn).is_valid(number):
         return None
-    message = f"{number} is not a valid {scheme}: its length or check digit is wrong."
-    return Remark("warning", "standard-number", message, "Compare it with the publication.")
+    message = worded(
+        "{number} is not a valid {scheme}: its length or check digit is wrong.",
+        number=number,
+        scheme=scheme,
+    )
+    return Remark("warning", "standard-number", message, worded("Compare it with the publication."))
 
 
 def read_source(text: str) -> Text:

@@ -16,6 +16,7 @@ from kb.values.splitting import (
     split,
     take_lead_in,
 )
+from kb.wording import joined, worded
 
 _WITH_CODE = re.compile(r"(.*?) ?\((\d+)\)")
 _MOST_LISTED = 12
@@ -42,15 +43,18 @@ def read_term(text: str, field: Field, vocabulary: Vocabulary) -> Value:
         return coded
     names = [vocabulary.ontology.label(c, field.language) for c in vocabulary.concepts]
     close = nearest(text, names, at_least=50)
-    remedy = f"Did you mean {close}? " if close else ""
-    if len(names) <= _MOST_LISTED:
-        remedy += f"Use one of: {' | '.join(names)}."
-    else:
-        remedy += "See the list in the standard."
+    listed = worded("Use one of: {names}.", names=" | ".join(names))
+    remedy = joined(
+        worded("Did you mean {close}?", close=close) if close else "",
+        listed if len(names) <= _MOST_LISTED else worded("See the list in the standard."),
+    )
     if vocabulary.closed:
-        what = "an access value that is understood" if field.governs else "on the standard's list"
-        return Faulty(text, remark=Remark("error", "not-listed", f"This is not {what}.", remedy))
-    message = "This is not on the standard's list, and is kept as a term of your own."
+        unlisted = worded("This is not on the standard's list.")
+        fault = (
+            worded("This is not an access value that is understood.") if field.governs else unlisted
+        )
+        return Faulty(text, remark=Remark("error", "not-listed", fault, remedy))
+    message = worded("This is not on the standard's list, and is kept as a term of your own.")
     remark = Remark("warning", "unlisted-term", message, remedy)
     return Named(text, SKOS.Concept, text, key=fold(text), remark=remark)
 
@@ -63,6 +67,16 @@ def _with_code(text: str, vocabulary: Vocabulary) -> Term | None:
         return None
     remark = None
     if match and match[2] != code:
-        message = f"The code of {match[1]} is {code}, not {match[2]}. The name was followed."
-        remark = Remark("warning", "term-code", message, f"Write {match[1]}({code}).")
+        message = worded(
+            "The code of {name} is {code}, not {typed}. The name was followed.",
+            name=match[1],
+            code=code,
+            typed=match[2],
+        )
+        remark = Remark(
+            "warning",
+            "term-code",
+            message,
+            worded("Write {name}({code}).", name=match[1], code=code),
+        )
     return Term(text, concept, key=concept, remark=remark)

@@ -7,7 +7,7 @@ from itertools import count
 from kb.schema.schema import load_schema
 from loaders.headers import header_indexes
 
-SCHEMA = load_schema()
+SCHEMA = load_schema(())
 
 _SAMPLES = {
     "date": "20200102",

@@ -1,0 +1,1 @@
+"""GraphQL, for front-ends that know nothing of RDF."""

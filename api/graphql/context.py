@@ -1,0 +1,50 @@
+"""One request's view, and the loaders that gather its reads into batches."""
+
+from functools import partial
+
+from strawberry.dataloader import DataLoader
+
+from kb.browse.fields import linked_nodes, notes_of
+from kb.browse.views import Named, OpenView
+from kb.errors import LimitError
+from kb.rdf import Graph
+
+MOST_OBJECTS = 20_000
+
+
+class Context:
+    def __init__(self, view: OpenView) -> None:
+        self.view = view
+        self._objects = 0
+        self.values = DataLoader(partial(_values, view))
+        self.named = DataLoader(partial(_named, view))
+        self.described = DataLoader(partial(_described, view))
+        self.owners = DataLoader(partial(_owners, view))
+
+    def spend(self, objects: int) -> None:
+        """The cost check must guess the length of plain lists; this counts what they really hold."""
+        self._objects += objects
+        if self._objects > MOST_OBJECTS:
+            raise LimitError(f"The answer holds more than {MOST_OBJECTS:,} objects. Ask for less.")
+
+
+async def _values(view: OpenView, pairs: list[tuple[str, str]]) -> list[list[str]]:
+    graph = view.statements.values(pairs)
+    return [graph.objects(*pair) for pair in pairs]
+
+
+async def _named(view: OpenView, iris: list[str]) -> list[Named]:
+    named = view.named(iris)
+    return [named[iri] for iri in iris]
+
+
+async def _owners(view: OpenView, iris: list[str]) -> list[list[tuple[str, str]]]:
+    pointing = view.statements.pointing_to(iris)
+    return [pointing.get(iri, []) for iri in iris]
+
+
+async def _described(view: OpenView, iris: list[str]) -> list[tuple[Graph, dict[str, Named]]]:
+    graph = view.statements.about(iris)
+    graph.update(view.statements.about([note for iri in iris for note in notes_of(graph, iri)]))
+    names = view.named(node for iri in iris for node in linked_nodes(graph, iri))
+    return [(graph, names)] * len(iris)

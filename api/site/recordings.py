@@ -1,0 +1,66 @@
+"""The time-coded contents of items, and what plays them."""
+
+from dataclasses import dataclass
+
+from kb.browse.views import OpenView
+from kb.rdf import RDF, RDFS, VV, Graph
+
+_SOUND = (".mp3", ".wav", ".m4a", ".ogg", ".flac", ".opus")
+_PICTURES = (".jpg", ".jpeg", ".png", ".gif", ".webp")
+_DOCUMENTS = (".pdf", ".hwp", ".docx", ".txt", ".html")
+
+
+@dataclass(frozen=True)
+class Entry:
+    iri: str
+    label: str
+    start: int | None
+    pages: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Recording:
+    iri: str
+    label: str
+    address: str
+    element: str
+    """video, audio or img; empty where the address is only linked to."""
+    entries: list[Entry]
+
+
+def _element(address: str, types: list[str]) -> str:
+    path = address.partition("?")[0].lower()
+    if VV.Photograph in types or path.endswith(_PICTURES):
+        return "img"
+    if VV.AudioRecording in types or path.endswith(_SOUND):
+        return "audio"
+    written = not {VV.Transcript, VV.Document, VV.Artefact}.isdisjoint(types)
+    return "" if written or path.endswith(_DOCUMENTS) else "video"
+
+
+def _entry(graph: Graph, segment: str) -> Entry:
+    start = graph.text(segment, VV.startSecond)
+    pages = dict.fromkeys(
+        filter(None, (graph.text(segment, p) for p in (VV.firstPage, VV.lastPage)))
+    )
+    label, text = graph.text(segment, RDFS.label), graph.text(segment, VV.text)
+    return Entry(segment, label, int(start) if start else None, "–".join(pages), text)
+
+
+def recordings_of(view: OpenView, items: list[str]) -> list[Recording]:
+    graph = view.statements.some(items, RDF.type, RDFS.label, VV.segment, VV.mediaAddress)
+    parts = view.statements.about([s for item in items for s in graph.objects(item, VV.segment)])
+    found = []
+    for item in items:
+        address = graph.text(item, VV.mediaAddress)
+        # The shapes demand this too, but an institution's own profile might not.
+        address = address if address.startswith(("https://", "http://")) else ""
+        segments = sorted(
+            graph.objects(item, VV.segment), key=lambda s: int(parts.text(s, VV.position) or 0)
+        )
+        if address or segments:
+            element = _element(address, graph.objects(item, RDF.type)) if address else ""
+            entries = [_entry(parts, segment) for segment in segments]
+            found.append(Recording(item, graph.text(item, RDFS.label), address, element, entries))
+    return found

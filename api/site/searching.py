@@ -1,0 +1,77 @@
+"""Search, as a page or as JSON."""
+
+from fastapi import APIRouter
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+from api.http.requests import best_type, parameters
+from api.site.visit import Visit
+from kb.browse.searching import FILTERS, criteria_of, facets_of, filter_labels, result_as_json
+from kb.search.criteria import Sort
+from kb.search.index import DEEPEST_HIT
+
+router = APIRouter()
+
+_PAGE, _LARGEST_PAGE = 20, 100
+
+
+def _number(given: dict[str, str], name: str, default: int, most: int) -> int:
+    text = given.get(name) or str(default)
+    if not (text.isascii() and text.isdigit() and len(text) < 9 and int(text) <= most):
+        raise HTTPException(400, f"{name} takes a whole number from 0 to {most:,}.")
+    return int(text)
+
+
+@router.api_route("/search", methods=["GET", "HEAD"])
+def search(request: Request) -> Response:
+    visit = Visit(request)
+    pairs = [pair for pair in dict.fromkeys(parameters(request.scope["query_string"])) if pair[1]]
+    given, view = dict(pairs), visit.view
+    if given.get("sort", Sort.LABEL) not in tuple(Sort):
+        raise HTTPException(400, f"sort takes one of: {', '.join(Sort)}.")
+    filters = [(name, value) for name, value in pairs if name in FILTERS]
+    criteria = criteria_of(view, given.get("q"), filters, given.get("from"), given.get("to"))
+    limit, offset = (
+        _number(given, "limit", _PAGE, _LARGEST_PAGE),
+        _number(given, "offset", 0, DEEPEST_HIT),
+    )
+    total, hits = view.index.search(
+        criteria, limit, offset, Sort(given["sort"]) if "sort" in given else None
+    )
+    facets = facets_of(view, criteria, visit.language, 8)
+    if (
+        given.get("format") == "json"
+        or best_type(request, ["text/html", "application/json"]) != "text/html"
+    ):
+        return JSONResponse(result_as_json(total, hits, facets))
+    labels = filter_labels(
+        view, [(name, values[0]) for name, values in criteria.filters], visit.language
+    )
+    state = [pair for pair in pairs if pair[0] not in ("offset", "lang")]
+    return visit.page(
+        "search.html",
+        given=given,
+        state=state,
+        chosen=[
+            (pair[0], labels[name, values[0]], [other for other in state if other != pair])
+            for pair, (name, values) in zip(filters, criteria.filters, strict=True)
+        ],
+        active={(name, value.rpartition("/")[2]) for name, value in filters},
+        total=total,
+        hits=hits,
+        facets=facets,
+        offset=offset,
+        previous=max(0, offset - limit) if offset else None,
+        following=offset + limit
+        if 0 < limit < min(total - offset, DEEPEST_HIT - offset - limit + 1)
+        else None,
+    )
+
+
+@router.api_route("/search/suggest", methods=["GET", "HEAD"])
+def suggest(request: Request) -> Response:
+    found = Visit(request).view.index.suggest(request.query_params.get("q", ""))
+    return JSONResponse(
+        [{"id": thing.iri, "label": thing.label, "kind": thing.kind} for thing in found]
+    )

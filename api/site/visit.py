@@ -1,0 +1,127 @@
+"""One request for a page: its language, its view, its links and its template."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.requests import Request
+from starlette.responses import HTMLResponse
+
+from api.http.gate import token_of, view_of
+from api.http.service import service_of
+from kb.browse.kinds import short_id
+from kb.browse.views import OpenView
+from kb.folding import fold, narrow
+from kb.search.tokens import HAN, HANGUL
+from kb.values.measures import clock
+from kb.wording import LANGUAGES, language_of, translated, translations
+
+_QUALITY = re.compile(r"q=(\d(?:\.\d*)?)")
+
+
+def script_of(text: str) -> str:
+    """A language tag for catalogue text, which decides the browser's font and line breaks."""
+    if HANGUL.search(text):
+        return "ko"
+    if not HAN.search(text):
+        return ""
+    start = "".join(narrow(text[:200]).split()).casefold()
+    return "zh-Hans" if fold(start) == start else "zh-Hant"
+
+
+def period(earliest: str, latest: str) -> str:
+    """Two bounds as briefly as they allow: 1958, 1958-03, or 1958-03 – 1961-10."""
+    if earliest == latest or not (earliest and latest):
+        return earliest or latest
+    length = 10
+    if earliest.endswith("-01") and latest[-2:] >= "28":
+        length = 4 if (earliest[4:], latest[4:]) == ("-01-01", "-12-31") else 7
+    return " – ".join(dict.fromkeys((earliest[:length], latest[:length])))
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("api.site"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.filters.update(script=script_of, clock=clock, short_id=short_id, number="{:,}".format)
+_TEMPLATES.globals.update(period=period, LANGUAGES=LANGUAGES)
+
+
+def _preferred_language(header: str) -> str:
+    def quality(entry: str) -> float:
+        stated = _QUALITY.search(entry)
+        return float(stated[1]) if stated else 1
+
+    ranked = sorted(header.split(","), key=quality, reverse=True)
+    return next(
+        filter(None, (language_of(e.partition(";")[0]) for e in ranked if quality(e))), "en"
+    )
+
+
+class Visit:
+    def __init__(self, request: Request) -> None:
+        self.request, self.service = request, service_of(request)
+        self._chosen = language_of(request.query_params.get("lang", ""))
+        self.language = self._chosen or _preferred_language(
+            request.headers.get("accept-language", "")
+        )
+        self.token = token_of(request)
+        path = request.scope["path"].removeprefix(request.scope.get("app_root_path", ""))
+        # Relative links work under any prefix that a proxy puts the site behind.
+        self.root = "../" * (path.count("/") - 1) or "./"
+        self.section = path.split("/")[1] if "/" in path else ""
+
+    @cached_property
+    def view(self) -> OpenView:
+        return self.service.open(view_of(self.request))
+
+    @property
+    def form_key(self) -> str:
+        session = self.request.app.state.sessions.of(self.request)
+        return str(session.form_key) if session else ""
+
+    @property
+    def chosen_language(self) -> str | None:
+        """A choice is carried in the links, so that readers need no cookie."""
+        return self._chosen
+
+    def url(self, path: str = "", pairs: list[tuple[str, str]] | None = None, **more: Any) -> str:
+        given = [*(pairs or ()), *more.items(), ("lang", self._chosen)]
+        query = urlencode([(name, value) for name, value in given if value is not None])
+        return self.root + path + (f"?{query}" if query else "")
+
+    def link(self, iri: str) -> str:
+        return self.url(f"id/{short_id(iri)}")
+
+    def in_language(self, tag: str) -> str:
+        kept = [pair for pair in self.request.query_params.multi_items() if pair[0] != "lang"]
+        return "?" + urlencode([*kept, ("lang", tag)])
+
+    def say(self, wording: str, **values: Any) -> str:
+        return translations(self.language).get(wording, wording).format(**values)
+
+    def translate(self, message: str) -> str:
+        return translated(message, self.language)
+
+    def term(self, iri: str) -> str:
+        """The label of a class, property or concept."""
+        return self.view.schema.ontology.label(iri, self.language)
+
+    def page(
+        self,
+        template: str,
+        status: int = 200,
+        headers: Mapping[str, str] | None = None,
+        /,
+        **context: Any,
+    ) -> HTMLResponse:
+        name = self.service.settings.archive_name
+        html = _TEMPLATES.get_template(template).render(v=self, _=self.say, archive=name, **context)
+        return HTMLResponse(html, status, headers)

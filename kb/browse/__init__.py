@@ -1,0 +1,1 @@
+"""Walking a view, for GraphQL and the pages."""

@@ -1,0 +1,39 @@
+"""The kinds of thing that can be listed and searched."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from kb.rdf import VV
+
+
+class Kind(StrEnum):
+    ITEM = "item"
+    INTERVIEW = "interview"
+    PERSON = "person"
+    EVENT = "event"
+    PLACE = "place"
+    PROJECT = "project"
+    COLLECTION = "collection"
+    RECORD_SET = "recordSet"
+    HERITAGE_ELEMENT = "heritageElement"
+    ORGANIZATION = "organization"
+    SUBJECT = "subject"
+
+    @property
+    def owl_class(self) -> str:
+        return VV[self[0].upper() + self[1:]]
+
+
+CONTAINERS = (Kind.PROJECT, Kind.COLLECTION, Kind.RECORD_SET)
+TESTIMONY = (Kind.ITEM, Kind.INTERVIEW)
+
+_BY_CLASS = {kind.owl_class: kind for kind in Kind}
+
+
+def kind_of(types: Iterable[str]) -> Kind | None:
+    return next((_BY_CLASS[owl_class] for owl_class in types if owl_class in _BY_CLASS), None)
+
+
+def short_id(iri: str) -> str:
+    """What follows /id/."""
+    return iri.rpartition("/")[2]

@@ -1,0 +1,71 @@
+"""One view of one generation, open for reading."""
+
+import re
+import weakref
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+from kb.browse.kinds import Kind, kind_of
+from kb.browse.statements import Statements
+from kb.rdf import RDF, RDFS, SKOS, Graph
+from kb.reading import Snapshot
+from kb.schema.ontology import in_language
+from kb.schema.schema import Schema
+from kb.search.index import Index
+from kb.storage.leases import View, index_folder, open_view
+
+_SHORT_ID = re.compile("[0-9a-f]{20}")
+NAMING = (RDF.type, RDFS.label, SKOS.prefLabel)
+
+
+@dataclass(frozen=True)
+class Named:
+    """Enough of any node to link to it."""
+
+    iri: str
+    labels: list[str]
+    types: list[str]
+
+    @classmethod
+    def within(cls, graph: Graph, iri: str) -> "Named":
+        labels = graph.objects(iri, SKOS.prefLabel) or graph.objects(iri, RDFS.label)
+        return cls(iri, labels, graph.objects(iri, RDF.type))
+
+    @property
+    def kind(self) -> Kind | None:
+        return kind_of(self.types)
+
+    def label(self, language: str = "en") -> str:
+        return in_language(self.labels, language) or self.iri
+
+
+@dataclass(eq=False)
+class OpenView:
+    statements: Statements
+    index: Index
+    schema: Schema
+    base_iri: str
+
+    def iri(self, given: str) -> str | None:
+        """From an IRI or its last part. An IRI under an earlier base still leads here."""
+        own_id = given.rpartition("/id/")[2]
+        return f"{self.base_iri}id/{own_id}" if _SHORT_ID.fullmatch(own_id) else None
+
+    def named(self, iris: Iterable[str]) -> dict[str, Named]:
+        wanted = dict.fromkeys(iris)
+        terms = self.schema.ontology.graph
+        read = self.statements.some([iri for iri in wanted if not terms.about(iri)], *NAMING)
+        return {iri: Named.within(terms if terms.about(iri) else read, iri) for iri in wanted}
+
+
+def open_for_browsing(snapshot: Snapshot, view: View, schema: Schema) -> OpenView:
+    """The generation is kept from deletion for as long as the result is referred to."""
+    base_iri = snapshot.settings.base_iri
+    with ExitStack() as lease:
+        store: Any = lease.enter_context(open_view(snapshot.generation, view))
+        index = Index(index_folder(snapshot.generation, view), base_iri)
+        opened = OpenView(Statements(store.query), index, schema, base_iri)
+        weakref.finalize(opened, lease.pop_all().close)
+    return opened

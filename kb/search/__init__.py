@@ -1,0 +1,1 @@
+"""The index of one view: full text, lists, sorting and facets."""
