@@ -8,6 +8,10 @@ from urllib.request import ProxyHandler, build_opener
 
 EXPECTED = {
     "sparql?query=ASK%7B?s%20a%20vv:Item%7D": "true",
+    "search?q=%E9%9D%92%E6%B2%B3&lang=ko": "검색 결과",
+    "static/site.css": "masthead",
+    "console": "SELECT",
+    "graphql?query=%7Bitems%7BtotalCount%7D%7D": "totalCount",
 }
 
 command = [Path(sys.executable).with_name("vivavoce"), "serve", "--kb", "kb", "--port", "0"]

@@ -129,9 +129,17 @@ class Graph:
         for subject, predicate, value in triples:
             self.add(subject, predicate, value)
 
-    def parse_turtle(self, turtle: bytes) -> None:
-        for quad in pyoxigraph.parse(turtle, pyoxigraph.RdfFormat.TURTLE, rename_blank_nodes=True):
-            self.add(from_oxigraph(quad.subject), quad.predicate.value, from_oxigraph(quad.object))
+    def parse_turtle(self, turtle: bytes, base_iri: str | None = None) -> None:
+        """Blank nodes are numbered, so that the same files always give the same graph."""
+        blank: dict[str, str] = {}
+        file = len(self.nodes)
+
+        def term(parsed: object) -> str:
+            text = from_oxigraph(parsed)
+            return blank.setdefault(text, f"_:b{file}x{len(blank)}") if is_blank(text) else text
+
+        for quad in pyoxigraph.parse(turtle, pyoxigraph.RdfFormat.TURTLE, base_iri=base_iri):
+            self.add(term(quad.subject), quad.predicate.value, term(quad.object))
 
     def about(self, subject: str) -> dict[str, list[str]]:
         return self.nodes.get(subject, _NOTHING)

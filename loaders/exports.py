@@ -20,6 +20,7 @@ RDF_FORMATS = {
     "turtle": RdfFormat.TURTLE,
     "jsonld": RdfFormat.JSON_LD,
 }
+FORMATS = tuple(RDF_FORMATS)
 
 
 @contextmanager

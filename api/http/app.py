@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from os import PathLike
 from pathlib import Path
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from starlette.requests import Request
 from starlette.staticfiles import StaticFiles
 
@@ -16,6 +16,16 @@ from api.http.sessions import Sessions
 from api.site import console, overviews, reference, searching, staff, things, upload
 
 
+_own = APIRouter()
+ROUTERS = (
+    _own,
+    *(module.router for module in (sparql, graphql)),
+    *(module.router for module in (overviews, searching, things, reference, console)),
+    *(module.router for module in (staff, upload)),
+)
+
+
+@_own.api_route("/healthz", methods=["GET", "HEAD"])
 def _health(request: Request) -> dict[str, str]:
     # Nothing that changes with a load: that alone would show that something was withheld.
     service_of(request).reader.snapshot()
@@ -40,18 +50,7 @@ def create_app(kb: str | PathLike[str], *, timeout: float | None = None) -> Fast
     app.add_middleware(Gate, directory=service.directory, sessions=sessions)
     for kind in failures.HANDLED:
         app.add_exception_handler(kind, failures.failure)
-    app.add_api_route("/healthz", _health, methods=["GET", "HEAD"])
-    for routes in (
-        sparql,
-        graphql,
-        overviews,
-        searching,
-        things,
-        reference,
-        console,
-        staff,
-        upload,
-    ):
-        app.include_router(routes.router)
+    for router in ROUTERS:
+        app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("api.site", "static")]))
     return app

@@ -1,0 +1,58 @@
+"""Whatever is changed or added among withheld things, every public answer stays the same."""
+
+import json
+
+import pytest
+
+import api
+from api.http.app import ROUTERS
+from loaders.exports import FORMATS
+from tests.support.programs import serving, values
+from tests.support.public import export_answers, http_answers
+from tests.support.rows import write_csv
+from tests.support.worlds import NAMES, SECRET, TOPICS, World
+
+
+def loaded(folder, world):
+    files = [write_csv(folder / f"{name}.csv", rows) for name, rows in world.tables.items()]
+    assert api.load(files, kb=folder / "kb", open_by_default=True)["loaded"]
+    return folder / "kb"
+
+
+def answers(kb, words, ids=()):
+    with serving(kb) as server:
+        server.headers["Host"] = "archive.example"
+        found = http_answers(server, words, ids)
+    asked = {(method, path.partition("?")[0]) for method, path, _ in found}
+    left_out = [
+        route.path
+        for router in ROUTERS
+        for route in router.routes
+        if not any(
+            method in route.methods and route.path_regex.match(path) for method, path in asked
+        )
+    ]
+    assert left_out == [], "add these to tests/support/public.py"
+    exports = export_answers(kb, kb.parent)
+    assert exports.keys() == set(FORMATS)
+    return found | exports
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_public_answers_depend_on_public_things_alone(tmp_path, seed):
+    kbs = [loaded(tmp_path / str(secret), World(seed, secret)) for secret in (seed, seed + 100)]
+    things = [values(kb, "?x a ?c VALUES ?c { vv:Item vv:Person vv:Event }") for kb in kbs]
+    assert things[0] != things[1]
+    ids = sorted({iri.rpartition("/")[2] for found in things for iri in found})[:25]
+    one, other = (answers(kb, [SECRET, "公", *NAMES[:3], *TOPICS], ids) for kb in kbs)
+    assert one.keys() == other.keys()
+    for request in one:
+        assert one[request] == other[request], request
+
+
+def test_staff_only_strings_are_in_no_public_output(shared, kb):
+    expected = json.loads((shared / "catalogues/expected.json").read_text("utf-8"))["invented"]
+    api.load(shared / "catalogues/invented", kb=kb, open_by_default=True)
+    output = "\n".join(answers(kb, ["구술", "河"]).values())
+    assert [text for text in expected["public"] if text not in output] == []
+    assert [text for text in expected["staff only"] if text in output] == []

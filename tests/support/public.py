@@ -1,0 +1,80 @@
+"""Everything that the public can get from a knowledge base. Every way to read data belongs here."""
+
+import re
+from html import unescape
+from urllib.parse import quote, urldefrag, urljoin
+
+import api
+from api.site.console import examples
+from loaders.exports import FORMATS
+
+_GRAPHQL = """query($text: String!) { search(text: $text, first: 30) {
+    totalCount edges { cursor } facets { name values { value label count } }
+    nodes { id score snippet { text matched } segments { segment { id } }
+            node { withheldBecause fields { name values { text } } } } } }"""
+_LISTS = "projects collections recordSets interviews items persons events places subjects".split()
+_PAGES = ["/", "/tree", "/timeline", "/console", "/healthz", "/staff", "/staff/upload", "/sparql/"]
+_FIXED = ["/ontology?format=turtle", "/shapes?format=turtle"]
+
+
+class Visitor:
+    """Records each answer under the request that it answers."""
+
+    def __init__(self, server):
+        self._server, self.answers = server, {}
+
+    def ask(self, method, path, **options):
+        reply = self._server.request(method, path, **options)
+        assert reply.status_code < 500, (path, reply.text)
+        headers = sorted(pair for pair in reply.headers.items() if pair[0] != "date")
+        self.answers[method, path, repr(options)] = f"{reply.status_code} {headers}\n{reply.text}"
+        return reply
+
+    def crawl(self, paths):
+        """The pages, and every thing's page that they lead to."""
+        paths = list(paths)
+        for path in paths:
+            page = self.ask("GET", path, headers={"Accept": "text/html"}).text
+            for link in re.findall('href="([^"?]*id/[^"]+)"', page):
+                if (target := urldefrag(urljoin(path, unescape(link))).url) not in paths:
+                    paths.append(target)
+        return [path for path in paths if path.startswith("/id/")]
+
+
+def http_answers(server, words, ids=()):
+    """`words` are searched for and `ids` looked up, whether or not they are public."""
+    visitor = Visitor(server)
+    searches = [f"/search?q={quote(word)}" for word in ("", *words)]
+    things = visitor.crawl([*_PAGES, *searches, "/search?withheld=yes", *(f"/id/{i}" for i in ids)])
+    for path in (*_FIXED, *(f"{thing}?format=jsonld" for thing in things)):
+        visitor.ask("GET", path)
+    for word in words:
+        visitor.ask("GET", f"/search?format=json&q={quote(word)}")
+        visitor.ask("GET", f"/search/suggest?q={quote(word)}")
+        visitor.ask("POST", "/graphql", json={"query": _GRAPHQL, "variables": {"text": word}})
+    for root in _LISTS:
+        query = f"{{ {root}(first: 100, sort: DATE) {{ totalCount edges {{ cursor node {{ id label }} }} }} }}"
+        visitor.ask("POST", "/graphql", json={"query": query})
+    for own_id in ids:
+        query = "query($a: ID!, $b: ID!) { node(id: $a) { label } path(from: $a, to: $b) { to { id } } }"
+        visitor.ask(
+            "POST", "/graphql", json={"query": query, "variables": {"a": own_id, "b": ids[0]}}
+        )
+    everything = [
+        "SELECT * { ?s ?p ?o }",
+        "SELECT * { GRAPH ?g { ?s ?p ?o } }",
+        "DESCRIBE ?s { ?s a vv:Person }",
+    ]
+    for query in (*everything, *(example.text for example in examples("sparql"))):
+        visitor.ask("POST", "/sparql", data={"query": query})
+    for path in ("/staff", "/staff/sign-out", "/staff/upload", "/staff/load"):
+        visitor.ask("POST", path, data={"token": "", "key": ""})
+    return visitor.answers
+
+
+def export_answers(kb, folder):
+    answers = {}
+    for name in FORMATS:
+        api.export(folder / name, kb=kb, format=name)
+        answers[name] = (folder / name).read_text("utf-8")
+    return answers
