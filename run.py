@@ -2,6 +2,7 @@
 
 python3 run.py demo
 python3 run.py test [pytest arguments]
+python3 run.py benchmark
 python3 run.py load catalogue.xlsx
 """
 
@@ -45,6 +46,10 @@ def main(arguments: list[str]) -> None:
         install("[dev]")
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "-n", "auto", *arguments[1:]]
+    elif arguments[:1] == ["benchmark"]:
+        install("[dev,benchmark]")
+        os.chdir(ROOT)
+        command = [str(PYTHON), "-m", "benchmarks", *arguments[1:]]
     else:
         install("")
         command = [str(PYTHON), "-P", "-m", "api", *arguments]

@@ -18,6 +18,8 @@ from kb.rdf import VV, Graph, literal
 from kb.records import Form, Record
 from kb.schema.schema import Schema
 
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -31,7 +33,7 @@ class Rules:
 
 def entry_name(form: Form, key: Key) -> str:
     """What the ledger files a record under."""
-    return json.dumps([form, *key], ensure_ascii=False)
+    return _as_json([form, *key])
 
 
 def entry_key(name: str) -> Key:
@@ -52,13 +54,14 @@ class Catalogue:
         self.rules = rules
         self._progress = progress
         progress.update("Joining records")
-        self._entries = sorted(entries, key=lambda description: description.key)
+        self.entries = sorted(entries, key=lambda description: description.key)
         by_form: dict[Form, dict[Key, Description]] = {form: {} for form in Form}
-        for entry in self._entries:
+        for entry in self.entries:
             by_form[entry.record.form][entry.key] = entry
         self.records = by_form[Form.WHOLE]
         for key, carried in by_form[Form.CARRIED].items():
             self.records[key] = _filled_in(self.records.get(key), carried)
+        self._singles: dict[str, list[str]] = {}
         self.holds = by_form[Form.HOLD]
         self.structure = Structure(self.records.values(), rules.schema)
         gated = self.structure
@@ -69,15 +72,12 @@ class Catalogue:
         self.blackouts = Blackouts(stating, (self.structure, gated), rules.today)
 
     def on(self, day: date) -> "Catalogue":
-        return Catalogue(self._entries, replace(self.rules, today=day))
+        return Catalogue(self.entries, replace(self.rules, today=day))
 
     @cached_property
     def staff(self) -> GraphBuilder:
-        builder = self._builder(list(self.records.values()), only_public=False)
-        builder.write_records(self._progress, "Building the staff view")
-        for key, description in self.records.items():
-            self._add_staff_notes(builder, builder.nodes[key], description)
-        builder.writer.finish()
+        builder = self._staff_builder(list(self.records.values()))
+        builder.writer.graph.update(self.rules.schema.ontology.graph)
         return builder
 
     @property
@@ -85,14 +85,37 @@ class Catalogue:
         return self.staff.writer.graph
 
     def public_graph(self) -> Graph:
-        redaction = Redaction(self.structure, self.decisions, self.blackouts, self.rules.policy)
-        builder = self._builder(redaction.descriptions(), only_public=True)
+        graph = self._public_graph(self._redaction().descriptions())
+        graph.update(self.rules.schema.ontology.graph)
+        # Only wanted while graphs are being built, and large.
+        self._singles.clear()
+        return graph
+
+    def said_by(self, item: Key) -> tuple[Graph, Graph]:
+        """What one item's record alone puts in the public view, and in the staff view."""
+        record = self.records[item]
+        shown = [self._redaction().redact(record, False)] if item in self.decisions.public else []
+        return self._public_graph(shown), self._staff_builder([record]).writer.graph
+
+    def _redaction(self) -> Redaction:
+        return Redaction(self.structure, self.decisions, self.blackouts, self.rules.policy)
+
+    def _public_graph(self, redacted: list[Description]) -> Graph:
+        builder = self._builder(redacted, only_public=True)
         builder.write_records(self._progress, "Building the public view")
         return builder.writer.finish()
 
+    def _staff_builder(self, descriptions: list[Description]) -> GraphBuilder:
+        builder = self._builder(descriptions, only_public=False)
+        builder.write_records(self._progress, "Building the staff view")
+        for description in descriptions:
+            self._add_staff_notes(builder, builder.nodes[description.key], description)
+        builder.writer.finish()
+        return builder
+
     def _builder(self, descriptions: list[Description], only_public: bool) -> GraphBuilder:
-        public, base_iri = self.decisions.public, self.rules.base_iri
-        return GraphBuilder(descriptions, self.structure, public, base_iri, only_public)
+        public, base_iri, graph = self.decisions.public, self.rules.base_iri, Graph(self._singles)
+        return GraphBuilder(descriptions, self.structure, public, base_iri, only_public, graph)
 
     def _add_staff_notes(self, builder: GraphBuilder, node: str, description: Description) -> None:
         writer, record = builder.writer, description.record
@@ -104,6 +127,10 @@ class Catalogue:
         if not standing.public:
             writer.add(node, VV.withheldBecause, literal(standing.reason.value))
             writer.state_if(node, VV.opensOn, None if standing.opens == NEVER else standing.opens)
+
+    def public_names(self) -> set[str]:
+        """The public records, as the ledger files them."""
+        return {entry_name(Form.WHOLE, key) for key in self.records.keys() & self.decisions.public}
 
     def valid_between(self) -> tuple[date, date]:
         """The views hold from the first day up to, but not on, the second."""

@@ -31,6 +31,8 @@ class Description:
     def get(self, predicate: str, kind: type[V]) -> list[V]:
         """The values of this kind that the record gives for a property."""
         values = self.values.get(predicate, ())
+        if not values and not self.profile.conditional_copies:
+            return []
         for path, term in self.profile.conditional_copies.get(predicate, ()):
             if self.holds(term):
                 values += self.values.get(path, ())
@@ -50,6 +52,12 @@ class Description:
         for path, values in self.values.items():
             field = fields[path]
             for value in values:
+                yield field, value
+
+    def read_as(self, *readers: str) -> Iterator[tuple[Field, Value]]:
+        """As `statements`, for the fields that have one of these readers."""
+        for field in self.profile.fields_read_as(readers):
+            for value in self.values.get(field.path, ()):
                 yield field, value
 
     def problem(

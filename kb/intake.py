@@ -4,9 +4,10 @@
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from heapq import nsmallest
 
 from kb.access.decisions import restricts_access
 from kb.catalogue import Catalogue, Rules, describe_stored, entry_name
@@ -61,7 +62,10 @@ class Intake:
         was_erased: Callable[[Key], bool] = lambda _: False,
         engine: Engine = Engine.COMPILED,
         progress: Progress = SILENT,
+        also_filed: Iterable[tuple[str, str]] = (),
     ) -> None:
+        """`also_filed`: the file and number of the batch's tables' records that `stored` omits."""
+        self._also_filed = also_filed
         self._batch, self._rules, self._engine, self._progress = batch, rules, engine, progress
         self.stored = {
             name: describe_stored(name, record, rules.schema)
@@ -131,7 +135,8 @@ class Intake:
             for row in (owners or blamed)[:1]:
                 self._problems[row].append(explain_result(result, row, shapes))
         for row in rows:
-            self._problems[row] += advise(row, catalogue)
+            if advice := list(advise(row, catalogue)):
+                self._problems[row] += advice
 
     def _mentioning(self, node: str, at: dict[str, list[Description]]) -> list[Description]:
         graph = self.catalogue.staff_graph
@@ -142,7 +147,9 @@ class Intake:
     @property
     def invalid(self) -> list[Description]:
         return [
-            row for row in self.incoming if any(p.severity == "error" for p in self._problems[row])
+            row
+            for row in self.incoming
+            if row in self._problems and any(p.severity == "error" for p in self._problems[row])
         ]
 
     def leave_out_invalid(self) -> None:
@@ -169,7 +176,7 @@ class Intake:
 
     @property
     def problems(self) -> list[Problem]:
-        found = [p for row in self.incoming for p in dict.fromkeys(self._problems[row])]
+        found = [p for row in self.incoming for p in dict.fromkeys(self._problems.get(row, ()))]
         return [
             *self._batch.problems,
             *once_per_missing_column(found),
@@ -186,6 +193,8 @@ class Intake:
             own = set(_aliases(stored))
             if own and (stored.record.file, stored.profile) in tables and own.isdisjoint(present):
                 absent[stored.record.file].append(stored.number)
+        for file, number in self._also_filed:
+            absent[file].append(number)
         return [file_problem(file, None, _absent(numbers)) for file, numbers in absent.items()]
 
 
@@ -208,7 +217,7 @@ def _duplicate(first: Record) -> Remark:
 
 
 def _absent(numbers: list[str]) -> Remark:
-    shown = ", ".join(numbers[:5]) + (", …" if len(numbers) > 5 else "")
+    shown = ", ".join(nsmallest(5, numbers)) + (", …" if len(numbers) > 5 else "")
     message = worded(
         "{count:,} stored from a file of this name are not in it now, and stay: {shown}.",
         count=len(numbers),

@@ -9,11 +9,13 @@ from typing import Any, Self
 
 from kb.catalogue import entry_name
 from kb.description import Key
-from kb.graph.writer import local_id
 from kb.intake import Batch, Intake
+from kb.patching.corrections import check_corrections
+from kb.patching.generation import commit_corrections
+from kb.patching.stores import NeedsRebuildError
 from kb.problems import Problem
 from kb.progress import SILENT, Progress
-from kb.records import Form
+from kb.records import Form, Record
 from kb.storage.directory import Directory
 from kb.storage.transaction import Transaction, rules_of, without_cycle_collection, writing
 from kb.validation.engine import Engine
@@ -102,14 +104,34 @@ def validate_batch(
     engine: Engine = Engine.COMPILED,
     progress: Progress = SILENT,
 ) -> Report:
-    stored, erased = {}, set()
-    if directory and directory.exists():
-        with directory.ledger(directory.pointer()) as ledger:
-            stored, erased = ledger.records(), ledger.erased()
+    stored, erased, rules = {}, set(), rules_of(directory)
     with without_cycle_collection():
-        return _report(
-            batch, Intake(batch, stored, rules_of(directory), _among(erased), engine, progress)
-        )
+        if directory and directory.exists():
+            pointer = directory.pointer()
+            with directory.ledger(pointer) as ledger:
+                if engine is Engine.COMPILED and (
+                    intake := check_corrections(batch, directory, pointer, ledger, rules, progress)
+                ):
+                    return _report(batch, intake)
+                stored, erased = ledger.records(), ledger.erased()
+        return _report(batch, Intake(batch, stored, rules, _among(erased), engine, progress))
+
+
+def _load_corrections(write: Transaction, batch: Batch, skip_invalid: bool) -> Report | None:
+    """None where the whole knowledge base must be read after all."""
+    intake = check_corrections(
+        batch, write.directory, write.pointer, write.ledger, write.rules, write.progress
+    )
+    if intake is None or (intake.invalid and skip_invalid):
+        return None
+    if batch.unreadable or intake.invalid:
+        return _report(batch, intake)
+    if written := _written(intake):
+        try:
+            commit_corrections(write, intake, written, batch.files)
+        except NeedsRebuildError:
+            return None
+    return _report(batch, intake, _outcome(intake, written, set(), set()))
 
 
 def load_batch(
@@ -131,6 +153,8 @@ def load_batch(
             return _report(batch, first)
     with writing(directory, create=True, today=today, progress=progress) as write:
         write.user = user or write.user
+        if report := _load_corrections(write, batch, skip_invalid):
+            return report
         erased = write.ledger.erased()
         intake = first if first and not write.pointer.change else None
         intake = intake or Intake(
@@ -146,13 +170,17 @@ def load_batch(
         return _report(batch, intake, _store(write, intake, batch, erased))
 
 
-def _store(write: Transaction, intake: Intake, batch: Batch, erased: set[str]) -> Outcome:
-    stored, catalogue = intake.stored, intake.catalogue
-    written = {
+def _written(intake: Intake) -> dict[str, Record]:
+    stored = intake.stored
+    return {
         name: entry.record
         for name, entry in intake.entries.items()
         if name not in stored or not entry.record.says_the_same_as(stored[name].record)
     }
+
+
+def _store(write: Transaction, intake: Intake, batch: Batch, erased: set[str]) -> Outcome:
+    stored, catalogue, written = intake.stored, intake.catalogue, _written(intake)
     removed = stored.keys() - intake.entries.keys()
     before = write.previously_public()
     if written or removed:
@@ -164,9 +192,14 @@ def _store(write: Transaction, intake: Intake, batch: Batch, erased: set[str]) -
     elif not write.directory.is_fresh(write.pointer, write.rules.today):
         write.rebuild()
 
-    standings = catalogue.decisions.standings
-    now = {local_id(key) for key, standing in standings.items() if standing.public}
-    before = now if before is None else before
+    now = catalogue.public_names()
+    return _outcome(intake, written, now if before is None else before, now)
+
+
+def _outcome(
+    intake: Intake, written: dict[str, Record], before: set[str], now: set[str]
+) -> Outcome:
+    stored, standings = intake.stored, intake.catalogue.decisions.standings
     invalid = dict.fromkeys(intake.invalid)
     rows = [r for r in intake.incoming if r.record.form is Form.WHOLE and r not in invalid]
     names = [entry_name(Form.WHOLE, row.key) for row in rows]

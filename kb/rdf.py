@@ -6,6 +6,7 @@ An IRI is itself, a blank node starts with `_:`, and a literal is in N-Triples f
 import json
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import lru_cache
 from json.encoder import encode_basestring
 
 import pyoxigraph
@@ -52,6 +53,11 @@ def literal(value: str | int | date) -> str:
     if isinstance(value, str):
         # JSON's string escapes are a subset of N-Triples'.
         return encode_basestring(value)
+    return _typed_literal(value)
+
+
+@lru_cache(maxsize=65536, typed=True)
+def _typed_literal(value: int | date) -> str:
     if isinstance(value, bool):
         return f'"{str(value).lower()}"^^<{XSD.boolean}>'
     if isinstance(value, int):
@@ -107,23 +113,43 @@ def from_oxigraph(term: object) -> str:
     return text if term.datatype.value == XSD.string else f"{text}^^<{term.datatype.value}>"
 
 
+def ntriple(subject: str, predicate: str, value: str) -> str:
+    """One line of N-Triples, about an IRI."""
+    return f"<{subject}> <{predicate}> {value if is_literal(value) else f'<{value}>'} .\n"
+
+
 _NOTHING: dict[str, list[str]] = {}
 
 
 class Graph:
     """Subject, then predicate, then objects. A triple may be added twice; reads give it once."""
 
-    def __init__(self) -> None:
+    def __init__(self, singles: dict[str, list[str]] | None = None) -> None:
         self.nodes: dict[str, dict[str, list[str]]] = {}
+        self.singles = {} if singles is None else singles
+        """Most properties have one value. Its list is shared, and so is never changed."""
 
     def add(self, subject: str, predicate: str, value: str) -> None:
         node = self.nodes.get(subject)
         if node is None:
-            self.nodes[subject] = {predicate: [value]}
-        elif (values := node.get(predicate)) is None:
-            node[predicate] = [value]
+            node = self.nodes[subject] = {}
+        values = node.get(predicate)
+        if values is None:
+            node[predicate] = self.singles.get(value) or self.singles.setdefault(value, [value])
         elif values[-1] != value:
-            values.append(value)
+            if len(values) == 1:
+                node[predicate] = [values[0], value]
+            else:
+                values.append(value)
+
+    def without(self, other: "Graph") -> Iterator[tuple[str, str, str]]:
+        for subject, node in self.nodes.items():
+            theirs = other.nodes.get(subject, _NOTHING)
+            if node != theirs:
+                for predicate, values in node.items():
+                    if values != (common := theirs.get(predicate, ())):
+                        for value in set(values).difference(common):
+                            yield subject, predicate, value
 
     def update(self, triples: Iterable[tuple[str, str, str]]) -> None:
         for subject, predicate, value in triples:

@@ -3,9 +3,12 @@
 import json
 from dataclasses import dataclass, field
 from enum import StrEnum
+from sys import intern
 from typing import NamedTuple, Self
 
 from kb.values.model import Remark
+
+_as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def column_letters(index: int) -> str:
@@ -124,14 +127,14 @@ class Record:
             "file": self.file,
             "place": self.place,
         }
-        return json.dumps(stored, ensure_ascii=False, separators=(",", ":"))
+        return _as_json(stored)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         stored = json.loads(text)
         return cls(
             profile=stored["profile"],
-            cells=stored["cells"],
+            cells={intern(path): list(map(intern, cell)) for path, cell in stored["cells"].items()},
             extras=[(header, value) for header, value in stored["extras"]],
             open_by_default=stored["open"],
             doubt=stored["doubt"],

@@ -1,6 +1,7 @@
 """A grid of clean text, whatever kind of file it came from."""
 
 import re
+import sys
 import unicodedata
 from dataclasses import dataclass, field
 
@@ -54,10 +55,12 @@ class Sheet:
         joined = "".join(cells)
         if len(joined) > limits.CELL_CHARACTERS:
             self._check_lengths(cells)
-        if joined.isprintable() and _is_settled(joined):
-            self.rows.append([cell.strip() for cell in cells])
+        if joined.replace("\n", "").isprintable() and _is_settled(joined):
+            cells = list(map(str.strip, cells))
         else:
-            self.rows.append([self._clean(cell, (row, i)) for i, cell in enumerate(cells)])
+            cells = [self._clean(cell, (row, i)) for i, cell in enumerate(cells)]
+        # Most cells repeat one above them, and need not take memory again.
+        self.rows.append(list(map(sys.intern, cells)))
 
     def _check_lengths(self, cells: list[str]) -> None:
         for column, cell in enumerate(cells):

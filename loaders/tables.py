@@ -120,7 +120,9 @@ class TableReader:
                     if extension and target.field.reader == "extension":
                         texts = [f"{extension}：{piece}" for piece in texts]
                     if texts:
-                        filled[target.profile].setdefault(target.field.path, []).extend(texts)
+                        own = filled[target.profile]
+                        earlier = own.get(target.field.path)
+                        own[target.field.path] = earlier + texts if earlier else texts
         for (profile, field), texts in (column_map.defaults | column_map.constants).items():
             if texts:
                 filled[profile].setdefault(field.path, list(texts))

@@ -1,5 +1,7 @@
 """`load` and `validate`."""
 
+import atexit
+import gc
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -48,6 +50,12 @@ Encoding = Annotated[
 All = Annotated[bool, typer.Option("--all", help="List every problem, not five of a kind.")]
 
 
+def _skip_cycle_collection() -> None:
+    """The process ends with the command, so a last scan of all its objects would gain nothing."""
+    gc.disable()
+    atexit.register(gc.freeze)
+
+
 def _print(report: "Report", as_json: bool, everything: bool) -> None:
     from api.cli import reports
 
@@ -88,6 +96,7 @@ def load(
     from api import operations
     from loaders.files import ReadOptions
 
+    _skip_cycle_collection()
     options = ReadOptions(column_map, profile, encoding, open_by_default)
     with showing_progress() as progress:
         report = operations.load(paths, directory(kb), options, skip_invalid, reinstate, progress)
@@ -116,6 +125,7 @@ def validate(
     from kb.validation.engine import Engine
     from loaders.files import ReadOptions
 
+    _skip_cycle_collection()
     options = ReadOptions(column_map, profile, encoding)
     with showing_progress() as progress:
         report = operations.validate(paths, directory(kb), options, Engine(engine), progress)

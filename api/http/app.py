@@ -15,7 +15,6 @@ from api.http.service import Service, service_of
 from api.http.sessions import Sessions
 from api.site import console, overviews, reference, searching, staff, things, upload
 
-
 _own = APIRouter()
 ROUTERS = (
     _own,

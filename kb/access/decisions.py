@@ -144,7 +144,7 @@ class Decisions:
             (field.path, people.named(description, field.path, value))
             for description in testimony
             if description.key in self.public
-            for field, value in description.statements()
+            for field, value in description.read_as("person", "agent")
             if field.path in roles and isinstance(value, Named) and value.kind == VV.Person
         }
         for record in records:

@@ -76,7 +76,7 @@ class Blackouts:
         stated = [
             (description.key, passage)
             for description in descriptions
-            for _, value in description.statements()
+            for _, value in description.read_as("passages")
             if isinstance(value, Passages)
             for passage in value.passages
         ]

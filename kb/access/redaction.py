@@ -30,17 +30,15 @@ class Redaction:
     def descriptions(self) -> list[Description]:
         public = [d for key, d in self._structure.records.items() if key in self._public]
         leading = (Nature.TESTIMONY, Nature.AUTHORITY)
-        testimony = [self._redact(d, False) for d in public if d.profile.nature in leading]
+        testimony = [self.redact(d, False) for d in public if d.profile.nature in leading]
         for description in testimony:
-            for field, value in description.statements():
+            for field, value in description.read_as("person", "agent"):
                 if isinstance(value, Named) and value.kind == VV.Person:
                     for scope in scopes(self._structure.records[description.key]):
                         self._named |= {(scope, field.path, value.key), (scope, None, value.key)}
-        return testimony + [
-            self._redact(d, True) for d in public if d.profile.nature not in leading
-        ]
+        return testimony + [self.redact(d, True) for d in public if d.profile.nature not in leading]
 
-    def _redact(self, description: Description, only_lists: bool) -> Description:
+    def redact(self, description: Description, only_lists: bool) -> Description:
         blackout = self._blackouts.over(description.key)
         values: dict[str, tuple[Value, ...]] = {}
         for path, all_values in description.values.items():
@@ -54,7 +52,7 @@ class Redaction:
             if blackout:
                 kept = tuple(_outside(blackout, field, kept))
             if kept:
-                values[path] = kept
+                values[path] = all_values if kept == all_values else kept
         for path, field in description.profile.fields.items():
             if field.roles_from and (path in values) != (field.roles_from in values):
                 # Names and titles pair by position, so neither may outlive the other.

@@ -8,7 +8,7 @@ from pyoxigraph import NamedNode
 
 from kb.rdf import DCTERMS, Graph, from_oxigraph
 
-Select = Callable[[str], Iterable[Any]]
+Select = Callable[[str], Any]
 """Runs a SELECT query, and gives its solutions."""
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Collection
 
 from kb.description import Description, Key, reference_code
-from kb.graph.parts import describe_carriers, write_parts
+from kb.graph.parts import WITH_PARTS, describe_carriers, write_parts
 from kb.graph.terms import Terms
 from kb.graph.writer import Writer
 from kb.joins.containers import levels_above, named_containers, project_name
 from kb.joins.structure import Structure
 from kb.progress import Progress
-from kb.rdf import DCTERMS, RDFS, VV, literal
+from kb.rdf import DCTERMS, RDFS, VV, Graph, literal
 from kb.schema.profile import Field
 from kb.values.model import BirthYear, Named, Reference, Text, Value, When
 
@@ -24,8 +24,9 @@ class GraphBuilder:
         public: Collection[Key],
         base_iri: str,
         only_public: bool,
+        graph: Graph,
     ) -> None:
-        self.writer = Writer(structure.schema.ontology, base_iri)
+        self.writer = Writer(structure.schema.ontology, base_iri, graph)
         self.terms = Terms(self.writer, descriptions, structure, public, only_public)
         self._records = {description.key: description for description in descriptions}
         self._structure = structure
@@ -53,7 +54,10 @@ class GraphBuilder:
         writer.classify(node, profile.iri)
         writer.add(node, DCTERMS.conformsTo, profile.standard.iri)
         copies: list[tuple[Field, Value, list[str]]] = []
+        dated: list[tuple[Field, When]] = []
         for field, value in description.statements():
+            if field.bounds and isinstance(value, When):
+                dated.append((field, value))
             if isinstance(value, BirthYear):
                 copies.append((field, value, []))
                 continue
@@ -64,10 +68,11 @@ class GraphBuilder:
                 describe_carriers(writer, description, node, field, value, terms)
             elif field.about or field.identifies or field.is_birth_date:
                 copies.append((field, value, terms))
-            write_parts(writer, self.terms, description, node, value)
+            if isinstance(value, WITH_PARTS):
+                write_parts(writer, self.terms, description, node, value)
         for field, value, terms in copies:
             self._copy(description, node, field, value, terms)
-        self._bound(description, node)
+        self._bound(description, node, dated)
         self._place_in_containers(description, node)
         label = description.own_label or self._inherit_description(description, node)
         writer.name(node, label or description.number or profile.label, own=True)
@@ -79,7 +84,8 @@ class GraphBuilder:
             predicates = [DCTERMS.relation]
         if field.copy_to and not (field.about or field.carrier):
             predicates.append(field.copy_to)
-        predicates += [to for concept, to in field.copy_when if record.holds(concept)]
+        if field.copy_when:
+            predicates += [to for concept, to in field.copy_when if record.holds(concept)]
         for predicate in predicates:
             writer.state(node, predicate, term)
             if predicate in (VV.narrator, VV.listedNarrator) and _is_person(value):
@@ -119,8 +125,7 @@ class GraphBuilder:
             earliest = when.earliest if field.bounds != "end" else None
             self.writer.widen(node, earliest, when.latest if field.bounds != "start" else None)
 
-    def _bound(self, description: Description, node: str) -> None:
-        dated = [(f, v) for f, v in description.statements() if f.bounds and isinstance(v, When)]
+    def _bound(self, description: Description, node: str, dated: list[tuple[Field, When]]) -> None:
         for field, when in dated:
             if field.bounds == "end":
                 self.writer.state_if(node, VV.latestEnd, when.latest)

@@ -9,6 +9,7 @@ from kb.rdf import CONCEPT, DCTERMS, VV, literal
 from kb.schema.profile import Field
 from kb.values.model import Contents, Extent, FileName, Number, Passages, Sittings, Value
 
+WITH_PARTS = (Contents, Sittings, Extent, Passages)
 _COMPUTER_FILE = CONCEPT["medium/file"]
 
 

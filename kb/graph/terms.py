@@ -12,7 +12,7 @@ from kb.joins.structure import Structure
 from kb.rdf import CONCEPT, DCTERMS, RDF, SKOS, VV, literal
 from kb.schema.profile import Field
 from kb.values.languages import LANGUAGES, language_names
-from kb.values.model import Extension, Named, Number, Reference, Term, Unknown, Value, When
+from kb.values.model import Extension, Named, Number, Reference, Term, Text, Unknown, Value, When
 from kb.values.places import enclosing_place
 
 
@@ -35,6 +35,8 @@ class Terms:
 
     def of(self, description: Description, field: Field, value: Value) -> list[str]:
         match value:
+            case Text():
+                pass
             case Named():
                 return self._named(description, field, value)
             case When():
@@ -130,9 +132,7 @@ def _codes_by_name(descriptions: Collection[Description]) -> dict[str, str]:
     """A name that is only ever typed with one code is that place where the code is left out."""
     codes: dict[str, set[str]] = {}
     for description in descriptions:
-        for path, values in description.values.items():
-            if description.profile.fields[path].reader == "place":
-                for place in values:
-                    if isinstance(place, Named) and place.code:
-                        codes.setdefault(fold(place.name), set()).add(place.code)
+        for _, place in description.read_as("place"):
+            if isinstance(place, Named) and place.code:
+                codes.setdefault(fold(place.name), set()).add(place.code)
     return {name: found.pop() for name, found in codes.items() if len(found) == 1}

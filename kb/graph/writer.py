@@ -15,16 +15,16 @@ def local_id(key: Key) -> str:
 
 
 class Writer:
-    def __init__(self, ontology: Ontology, base_iri: str) -> None:
+    def __init__(self, ontology: Ontology, base_iri: str, graph: Graph) -> None:
         self.ontology = ontology
-        self.graph = Graph()
-        self.add = self.graph.add
-        self.iri = lru_cache(maxsize=None)(lambda key: f"{base_iri}id/{local_id(key)}")
+        self.graph = graph
+        self.add = graph.add
+        self._prefix = prefix = f"{base_iri}id/"
+        self.iri = lru_cache(maxsize=65536)(lambda key: prefix + local_id(key))
         self.public = True
         """Whether the record being written is public."""
-        self._typed: set[tuple[str, str]] = set()
         self._names: dict[str, dict[str, tuple[int, ...]]] = {}
-        self._bounds: dict[tuple[str, str], date] = {}
+        self._bounds: dict[str, tuple[date | None, date | None]] = {}
 
     def state(self, subject: str, predicate: str, value: str) -> None:
         forwards, backwards = self.ontology.entailed(predicate)
@@ -40,16 +40,15 @@ class Writer:
 
     def classify(self, node: str, owl_class: str) -> bool:
         """True the first time."""
-        if (node, owl_class) in self._typed:
+        if owl_class in self.graph.about(node).get(RDF.type, ()):
             return False
-        self._typed.add((node, owl_class))
         for entailed in self.ontology.types(owl_class):
             self.add(node, RDF.type, entailed)
         return True
 
     def part(self, key: Key, owl_class: str, label: str) -> str:
         """A node that has one label, whoever writes it."""
-        node = self.iri(key)
+        node = self._prefix + local_id(key)
         if self.classify(node, owl_class):
             self.add(node, RDFS.label, literal(label))
         return node
@@ -62,12 +61,14 @@ class Writer:
             offered[text] = rank
 
     def widen(self, node: str, earliest: date | None, latest: date | None) -> None:
-        for predicate, day, pick in ((VV.earliest, earliest, min), (VV.latest, latest, max)):
-            if day:
-                self._bounds[node, predicate] = pick(day, self._bounds.get((node, predicate), day))
+        first, last = self._bounds.get(node, (None, None))
+        self._bounds[node] = (
+            min(first, earliest) if first and earliest else first or earliest,
+            max(last, latest) if last and latest else last or latest,
+        )
 
     def bounds(self, node: str) -> tuple[date | None, date | None]:
-        return self._bounds.get((node, VV.earliest)), self._bounds.get((node, VV.latest))
+        return self._bounds.get(node, (None, None))
 
     def finish(self) -> Graph:
         for node, offered in self._names.items():
@@ -76,7 +77,9 @@ class Writer:
             for other in others:
                 if not offered[other][2]:
                     self.add(node, SKOS.altLabel, literal(other))
-        for (node, predicate), day in self._bounds.items():
-            self.add(node, predicate, literal(day))
-        self.graph.update(self.ontology.graph)
+        for node, (earliest, latest) in self._bounds.items():
+            self.state_if(node, VV.earliest, earliest)
+            self.state_if(node, VV.latest, latest)
+        self._names.clear()
+        self._bounds.clear()
         return self.graph

@@ -27,6 +27,9 @@ class HeritageList:
     def __bool__(self) -> bool:
         return bool(self._by_name)
 
+    def any_entry(self) -> list[Key]:
+        return next(([entries[0].key] for entries in self._by_name.values()), [])
+
     def entries(self, record: Description, element: Named) -> list[Key]:
         """Each clue narrows the candidates, unless it would leave none. Several may remain."""
         entry_codes = record.keys(VV.entryCode)

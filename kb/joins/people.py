@@ -59,7 +59,7 @@ class People:
         if description.profile.is_a(VV.Person):
             name = description.first_key(VV.personalName)
             yield _Mention(key, "", name, within, description.birth, key)
-        for field, value in description.statements():
+        for field, value in description.read_as("person", "agent"):
             if isinstance(value, Named) and value.kind == VV.Person:
                 sole_narrator = (
                     field.path == VV.narrator and len(description.values[VV.narrator]) == 1

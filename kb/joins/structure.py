@@ -94,7 +94,7 @@ class Structure:
 
     def _follow_references(self, description: Description) -> None:
         key = description.key
-        for field, value in description.statements():
+        for field, value in description.read_as("reference"):
             if not isinstance(value, Reference):
                 continue
             link = self.links[key, field.path, value.key] = self._resolve(description, field, value)

@@ -1,8 +1,9 @@
 """A profile and its fields. shapes/annotations.ttl defines what each attribute means."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
+from functools import cache, cached_property
 
 from kb.rdf import VV
 from kb.schema.ontology import Vocabulary
@@ -121,6 +122,10 @@ class Profile:
             for term, predicate in field.copy_when:
                 found.setdefault(predicate, []).append((field.path, term))
         return found
+
+    @cached_property
+    def fields_read_as(self) -> Callable[[tuple[str, ...]], list[Field]]:
+        return cache(lambda readers: [f for f in self.fields.values() if f.reader in readers])
 
     def cite(self, clause: str = "") -> str:
         return f"{self.standard.citation}, {clause or self.clause}"

@@ -1,15 +1,12 @@
 """What the index holds about each thing. It is made from one view's graph, and nothing else."""
 
-import re
 from collections import defaultdict
 from collections.abc import Container, Iterator
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, short_id
-from kb.folding import narrow
 from kb.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
-from kb.search.tokens import HAN, HANGUL, readings, spaced
 
 Links = dict[str, set[str]]
 """For each filter, the short ids under which a thing is found."""
@@ -18,8 +15,10 @@ _NAMES = (
     *(RDFS.label, SKOS.altLabel, DCTERMS.title, DCTERMS.alternative, DCTERMS.identifier),
     *(VV.subtitle, VV.parallelTitle, VV.romanName, VV.formerName, VV.referenceCode),
 )
+_SUMMARIES = (DCTERMS.abstract, DCTERMS.description, VV.background, VV.history)
 _NOT_TEXT = {
     *_NAMES,
+    *_SUMMARIES,
     VV.sourceFile,
     VV.sourceCells,
     VV.withheldBecause,
@@ -36,9 +35,9 @@ _NOT_WHERE = {
     VV.narratorCurrentAddress,
 }
 _SEARCHED_TERMS = (VV.heritageCategory, VV.contentType, VV.ethnicGroup, DCTERMS.type)
-_SUMMARIES = (DCTERMS.abstract, DCTERMS.description, VV.background, VV.history)
+_NOT_TEXT_BESIDE_SEGMENTS = {*_NOT_TEXT, DCTERMS.tableOfContents}
 _ROLES = {VV.narrator: "narrator", VV.interviewer: "interviewer", VV.interview: "interview"}
-_MENTIONED = (
+MENTIONED = (
     Kind.PERSON,
     Kind.EVENT,
     Kind.PLACE,
@@ -46,8 +45,28 @@ _MENTIONED = (
     Kind.ORGANIZATION,
     Kind.HERITAGE_ELEMENT,
 )
-_DIGITS = re.compile(r"\d+")
-_SORTED_CHARACTERS = 48
+
+
+Mention = tuple[str, str, Kind]
+"""A property, the thing that it leads to, and that thing's kind."""
+
+
+class Entry(NamedTuple):
+    id: str
+    kind: Kind
+    owl_class: str
+    withheld: bool
+    number: str
+    earliest: str
+    latest: str
+    names: list[str]
+    abstract: str
+    texts: list[str]
+    linked: list[str]
+    """The names of what it mentions."""
+    people: list[str]
+    segments: list[tuple[str, str, int | None, str]]
+    links: Links
 
 
 class Entries:
@@ -56,67 +75,90 @@ class Entries:
         self._graph, self._public = graph, public
         kinds = ((node, kind_of(said.get(RDF.type, ()))) for node, said in graph.nodes.items())
         self._kinds = {node: kind for node, kind in kinds if kind}
-        self._names = cache(self._read_names)
+        self._names = lru_cache(maxsize=32768)(self._read_names)
+        self._reachable = cache(graph.reachable)
         self._above = cache(lambda node, by: [short_id(n) for n in graph.reachable(node, by)])
-        self._links = {node: self._own_links(node) for node in self._kinds}
-        for node, kind in self._kinds.items():
-            if kind in TESTIMONY or DCTERMS.conformsTo in graph.nodes[node]:
-                self._lend_links(node)
+        self._lent: dict[str, Links] = defaultdict(lambda: defaultdict(set))
 
-    def __iter__(self) -> Iterator[dict[str, Any]]:
-        # In a fixed order, since equal scores are ranked by their place in the index.
-        return map(self.entry, sorted(self._kinds, key=lambda n: (self._names(n)[0], short_id(n))))
+    def __iter__(self) -> Iterator[Entry]:
+        """In a fixed order, since equal scores are ranked by their place in the index."""
+        others = []
+        for node in sorted(
+            self._kinds, key=lambda n: (self._graph.text(n, RDFS.label), short_id(n))
+        ):
+            kind, mentions = self._kinds[node], self._mentions(node)
+            links = self._own_links(node, mentions)
+            if kind in TESTIMONY or DCTERMS.conformsTo in self._graph.nodes[node]:
+                self._lend_links(node, mentions, links)
+            # Nothing is lent to an item, so the bulk of the entries need not wait.
+            if kind is Kind.ITEM:
+                yield self._entry(node, mentions, links)
+            else:
+                others.append(node)
+        for node in others:
+            mentions = self._mentions(node)
+            links = self._own_links(node, mentions)
+            for name, ids in self._lent.pop(node, {}).items():
+                links[name] |= ids
+            yield self._entry(node, mentions, links)
 
     def _read_names(self, node: str) -> list[str]:
         said = self._graph.about(node)
-        found = (lexical(name) for p in _NAMES if p in said for name in sorted(said[p]))
+        found = [lexical(name) for p in _NAMES if p in said for name in sorted(said[p])]
         return list(dict.fromkeys(found)) or [""]
 
-    def _mentions(self, node: str) -> Iterator[tuple[str, str, Kind]]:
+    def _mentions(self, node: str) -> list[Mention]:
         kinds = self._kinds
-        for predicate, values in self._graph.nodes[node].items():
-            if values[0][0] != '"' and predicate not in _NOT_LINKS:
-                for value in values:
-                    if value in kinds:
-                        yield predicate, value, kinds[value]
+        return [
+            (predicate, value, kinds[value])
+            for predicate, values in self._graph.nodes[node].items()
+            if predicate not in _NOT_LINKS
+            for value in values
+            if value in kinds
+        ]
 
-    def _own_links(self, node: str) -> Links:
-        graph, said = self._graph, self._graph.nodes[node]
+    def _own_links(self, node: str, mentions: list[Mention]) -> Links:
+        said = self._graph.nodes[node]
         links: Links = defaultdict(set)
-        for predicate, other, kind in self._mentions(node):
-            if kind is Kind.PLACE and predicate in _NOT_WHERE:
-                continue
+        for predicate, other, kind in mentions:
             if kind is Kind.PLACE:
-                links[kind].update(self._above(other, VV.within))
-            elif kind in _MENTIONED:
+                if predicate not in _NOT_WHERE:
+                    links[kind].update(self._above(other, VV.within))
+            elif kind in MENTIONED:
                 links[kind].add(short_id(other))
             elif kind in CONTAINERS and predicate in (VV.activeIn, VV.project):
                 links["collection"].update(self._above(other, DCTERMS.isPartOf))
             if predicate in _ROLES:
                 links[_ROLES[predicate]].add(short_id(other))
-        for whole in said.get(DCTERMS.isPartOf, ()):
-            links["parent"].add(short_id(whole))
-            for above in graph.reachable(whole, DCTERMS.isPartOf):
-                if self._kinds.get(above) in CONTAINERS:
-                    links["collection"].add(short_id(above))
+        links["parent"].update(map(short_id, said.get(DCTERMS.isPartOf, ())))
+        links["collection"].update(map(short_id, self._containers(node)))
         for larger in said.get(VV.within, ()):
             links["parent"].add(short_id(larger))
             links["place"].update(self._above(larger, VV.within))
         links["standard"].update(said.get(DCTERMS.conformsTo, ()))
         return links
 
-    def _lend_links(self, record: str) -> None:
+    def _containers(self, node: str) -> list[str]:
+        return [
+            above
+            for whole in self._graph.nodes[node].get(DCTERMS.isPartOf, ())
+            for above in self._reachable(whole, DCTERMS.isPartOf)
+            if self._kinds.get(above) in CONTAINERS
+        ]
+
+    def _lend_links(self, record: str, mentions: list[Mention], own: Links) -> None:
         """A narrator is found under the events they told of, an event under its collection."""
-        own, kinds = self._own_links(record), self._kinds
-        for whole in self._graph.reachable(record, DCTERMS.isPartOf)[1:]:
-            if kinds.get(whole) in CONTAINERS:
-                self._links[whole]["standard"] |= own["standard"]
-        for predicate, other, kind in self._mentions(record):
-            theirs = self._links[other]
-            if kind in _MENTIONED or predicate == VV.interview:
-                theirs["standard"] |= own["standard"]
-                theirs["collection"] |= own["collection"]
-            if kinds[record] not in TESTIMONY:
+        standard, collection = own["standard"], own["collection"]
+        for whole in self._containers(record):
+            self._lent[whole]["standard"] |= standard
+        is_testimony = self._kinds[record] in TESTIMONY
+        for predicate, other, kind in mentions:
+            if kind not in MENTIONED and predicate != VV.interview:
+                continue
+            theirs = self._lent[other]
+            theirs["standard"] |= standard
+            theirs["collection"] |= collection
+            if not is_testimony:
                 continue
             if predicate == VV.narrator:
                 theirs["event"] |= own["event"]
@@ -128,12 +170,18 @@ class Entries:
 
     def _texts(self, node: str) -> list[str]:
         graph, said = self._graph, self._graph.nodes[node]
-        texts = []
-        skipped = (*_SUMMARIES, DCTERMS.tableOfContents) if VV.segment in said else _SUMMARIES
-        for predicate in sorted(said.keys() - _NOT_TEXT - set(skipped)):
-            texts += [lexical(value) for value in sorted(said[predicate]) if value[-1] == '"']
+        skipped = _NOT_TEXT_BESIDE_SEGMENTS if VV.segment in said else _NOT_TEXT
+        stated = {
+            (predicate, value)
+            for predicate, values in said.items()
+            if predicate not in skipped
+            for value in values
+            if value[-1] == '"'
+        }
+        texts = [lexical(value) for _, value in sorted(stated)]
         for predicate in (VV.extension, VV.extraColumn):
-            texts += sorted(graph.text(note, VV.text) for note in said.get(predicate, ()))
+            if predicate in said:
+                texts += sorted(graph.text(note, VV.text) for note in set(said[predicate]))
         return texts
 
     def _segments(self, node: str) -> list[tuple[str, str, int | None, str]]:
@@ -149,62 +197,42 @@ class Entries:
             for segment in sorted(segments, key=lambda s: (int(graph.text(s, VV.position) or 0), s))
         ]
 
-    def entry(self, node: str) -> dict[str, Any]:
-        graph, kind, own_id = self._graph, self._kinds[node], short_id(node)
-        names, texts, segments = self._names(node), self._texts(node), self._segments(node)
-        mentioned = sorted({(o, k) for _, o, k in self._mentions(node) if k in _MENTIONED})
+    def _entry(self, node: str, mentions: list[Mention], links: Links) -> Entry:
+        graph, kind = self._graph, self._kinds[node]
+        said = graph.nodes[node]
+        mentioned = sorted({(o, k) for _, o, k in mentions if k in MENTIONED})
         if kind is Kind.PERSON:
             # An interviewer lists their narrators, and is not a hit for each of them.
             mentioned = [(other, k) for other, k in mentioned if k is not Kind.PERSON]
         linked = [name for other, _ in mentioned for name in self._names(other)]
-        terms = [t for p in _SEARCHED_TERMS for t in sorted(graph.objects(node, p)) if t[0] != '"']
+        terms = [
+            t for p in _SEARCHED_TERMS if p in said for t in sorted(set(said[p])) if t[0] != '"'
+        ]
         linked += [label for term in terms for label in sorted(graph.texts(term, SKOS.prefLabel))]
         earliest, latest = graph.text(node, VV.earliest), graph.text(node, VV.latest)
-        earliest, latest = earliest or latest, latest or earliest
-        withheld = self._public is not None and node not in self._public
-        abstract = "\n".join(t for p in _SUMMARIES for t in sorted(graph.texts(node, p)))
-        body = [
-            abstract,
-            *texts,
-            *(f"{label}\n{text}" for _, label, _, text in segments),
-            *linked,
-            earliest[:4],
-        ]
-        korean = HANGUL.search(names[0]) is not None
-        read = names if kind in _MENTIONED else [*names, *linked] if korean else []
-        named = [n for o, k in mentioned if k is Kind.PERSON for n in self._names(o)[:1]]
-        named += names[:1] if kind in _MENTIONED else []
-        summary = [names[0], kind, graph.value(node, RDF.type), earliest, latest, withheld]
-        entry: dict[str, Any] = {
-            "id": own_id,
-            "kind": kind.value,
-            "summary": summary,
-            "content": [names, abstract, texts, linked, segments],
-            "exact": ["".join(spaced(name).split()) for name in names],
-            "names": list(map(spaced, names)),
-            "text": list(map(spaced, body)),
-            "reading": [spaced(r) for name in read if HAN.search(name) for r in readings(name)],
-            "hangul": [spaced(name) for name in named if HANGUL.match(name)],
-            "by_label": _sort_key(names[0], own_id),
-            "by_number": _sort_key(self._number(node) or names[0], own_id),
-            "by_date": (earliest.replace("-", "") or "f" * 8) + own_id,
-            "by_recent": (f"{99999999 - int(latest.replace('-', '')):08}" if latest else "f" * 8)
-            + own_id,
-            "withheld": ["yes"] if withheld else [],
-        }
-        if earliest:
-            entry["earliest"], entry["latest"] = (
-                int(d.replace("-", "")) for d in (earliest, latest)
-            )
-            entry["decade"] = f"{earliest[:3]}0"
-        return entry | {name: sorted(ids) for name, ids in self._links[node].items() if ids}
+        return Entry(
+            id=short_id(node),
+            kind=kind,
+            owl_class=self._own_class(node),
+            withheld=self._public is not None and node not in self._public,
+            number=min(
+                graph.texts(node, VV.referenceCode) or graph.texts(node, DCTERMS.identifier),
+                default="",
+            ),
+            earliest=earliest or latest,
+            latest=latest or earliest,
+            names=self._names(node),
+            abstract="\n".join(
+                t for p in _SUMMARIES if p in said for t in sorted(graph.texts(node, p))
+            ),
+            texts=self._texts(node),
+            linked=linked,
+            people=[self._names(other)[0] for other, k in mentioned if k is Kind.PERSON],
+            segments=self._segments(node) if VV.segment in said else [],
+            links=links,
+        )
 
-    def _number(self, node: str) -> str:
-        graph = self._graph
-        numbers = graph.texts(node, VV.referenceCode) or graph.texts(node, DCTERMS.identifier)
-        return _DIGITS.sub(lambda digits: digits[0].zfill(6), min(numbers, default=""))
-
-
-def _sort_key(text: str, own_id: str) -> str:
-    """Hexadecimal, so that it is safe in a cursor and in a range query."""
-    return f"{narrow(text).casefold()[:_SORTED_CHARACTERS].encode().hex()}00{own_id}"
+    def _own_class(self, node: str) -> str:
+        """The most specific, in whatever order the types were read."""
+        types = self._graph.objects(node, RDF.type)
+        return max(types, key=lambda t: (len(self._reachable(t, RDFS.subClassOf)), t))

@@ -3,67 +3,124 @@
 The public view is a store of its own, so no query can reach staff data from it.
 """
 
-import json
+import os
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import islice, starmap, zip_longest
 from pathlib import Path
 
-from pyoxigraph import RdfFormat, Store
+from pyoxigraph import Quad, RdfFormat, Store, parse
 
 from kb.browse.kinds import kind_of
-from kb.rdf import RDF, Graph, from_oxigraph
-from kb.search.building import write_index
+from kb.rdf import RDF, Graph, from_oxigraph, ntriple
+from kb.search.building import IndexWriter, as_document
 from kb.search.criteria import Criteria
 from kb.search.entries import Entries
 from kb.search.index import Index
 from kb.storage.durable import seal_tree
 from kb.storage.leases import LEASE, View, index_folder, open_view
+from kb.storage.roster import public_names
 
-_PUBLIC_RECORDS = "public-records.json"
+PATCHED = "patched"
+"""Marks a public index that has been edited, and so scores a little unlike a new one."""
+
+_BYTES_AT_ONCE = 20_000_000
 
 
-def _write_store(folder: Path, graph: Graph) -> None:
-    dump = folder.with_suffix(".nt")
-    with dump.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(graph.ntriples())
-    store = Store(folder)
-    # Lenient skips checking IRIs, all of which we made or have parsed already.
-    store.bulk_load(path=dump, format=RdfFormat.N_TRIPLES, lenient=True)
+def quads(triples: Iterable[tuple[str, str, str]]) -> Iterator[Quad]:
+    return parse("".join(starmap(ntriple, triples)), RdfFormat.N_TRIPLES, lenient=True)
+
+
+def _bulk_load(store: Store, ntriples: Iterator[str]) -> None:
+    """A part at a time, which bounds the loader's memory."""
+    while True:
+        part = bytearray()
+        while len(part) < _BYTES_AT_ONCE and (lines := "".join(islice(ntriples, 500))):
+            part += lines.encode()
+        if not part:
+            break
+        # Lenient skips checking IRIs, all of which we made or have parsed already.
+        store.bulk_load(bytes(part), RdfFormat.N_TRIPLES, lenient=True)
     store.flush()
-    del store
-    dump.unlink()
 
 
-def write_generation(
-    folder: Path, staff: Graph, build_public: Callable[[], Graph], public_records: list[str]
-) -> None:
+def _write_stores(folder: Path, public: Graph, staff: Graph) -> None:
+    """The staff store starts from links to the public one's files, which is most of it."""
+    store = Store(folder / View.PUBLIC)
+    _bulk_load(store, public.ntriples())
+    store.backup(folder / View.STAFF)
+    store = Store(folder / View.STAFF)
+    for quad in quads(public.without(staff)):
+        store.remove(quad)
+    _bulk_load(store, starmap(ntriple, staff.without(public)))
+
+
+def _write_indexes(folder: Path, public: Graph, staff: Graph) -> None:
+    public_index, staff_index = (IndexWriter(index_folder(folder, view)) for view in View)
+    # In step, since most things have the same entry in both, which is then prepared once.
+    shown = iter(Entries(public))
+    for entry in Entries(staff, public.nodes):
+        document = as_document(entry)
+        staff_index.add(document)
+        if not entry.withheld and (twin := next(shown, None)):
+            public_index.add(document if twin == entry else as_document(twin))
+    for entry in shown:
+        public_index.add(as_document(entry))
+    public_index.finish()
+    staff_index.finish()
+
+
+@contextmanager
+def new_generation(folder: Path) -> Iterator[None]:
+    """Leaves the folder finished and synced, or not at all."""
     folder.mkdir(mode=0o700)
     try:
-        # Oxigraph lets go of the interpreter while it loads, so other work goes on meanwhile.
-        with ThreadPoolExecutor(1) as second_core:
-            stores = [second_core.submit(_write_store, folder / View.STAFF, staff)]
-            public = build_public()
-            stores.append(second_core.submit(_write_store, folder / View.PUBLIC, public))
-            write_index(index_folder(folder, View.PUBLIC), Entries(public))
-            write_index(index_folder(folder, View.STAFF), Entries(staff, public.nodes))
-            for store in stores:
-                store.result()
-        (folder / _PUBLIC_RECORDS).write_text(json.dumps(public_records), encoding="utf-8")
         (folder / LEASE).touch()
+        yield
         seal_tree(folder)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
 
 
-def public_records(folder: Path) -> set[str]:
-    return set(json.loads((folder / _PUBLIC_RECORDS).read_text(encoding="utf-8")))
+def write_views(folder: Path, public: Graph, staff: Graph) -> None:
+    # Oxigraph lets go of the interpreter while it loads, so other work goes on meanwhile.
+    with ThreadPoolExecutor(1) as second_core:
+        stores = second_core.submit(_write_stores, folder, public, staff)
+        _write_indexes(folder, public, staff)
+        stores.result()
+
+
+def copy_index(source: Path, target: Path) -> None:
+    """Tantivy never changes a file, so links will do."""
+
+    def link(old: str, new: str) -> None:
+        try:
+            os.link(old, new)
+        except OSError:
+            shutil.copy(old, new)
+
+    shutil.copytree(source, target, ignore=shutil.ignore_patterns("*.lock"), copy_function=link)
+
+
+def keep_public_scores(previous: Path, folder: Path) -> None:
+    """Keeps an edited index while the public view is the same: new scores would betray a load."""
+    if not (previous / PATCHED).exists():
+        return
+    with open_view(previous, View.PUBLIC) as old, open_view(folder, View.PUBLIC) as new:
+        # A store gives its statements in the order of their hashes.
+        if any(one != other for one, other in zip_longest(old, new)):
+            return
+    shutil.rmtree(index_folder(folder, View.PUBLIC))
+    copy_index(index_folder(previous, View.PUBLIC), index_folder(folder, View.PUBLIC))
+    (folder / PATCHED).touch()
 
 
 def differences(folder: Path, staff: Graph, public: Graph) -> Iterator[str]:
     """How a generation differs from the graphs that it should hold."""
-    public_records(folder)
+    public_names(folder)
     for view, graph in ((View.PUBLIC, public), (View.STAFF, staff)):
         with open_view(folder, view) as store:
             stored = {tuple(map(from_oxigraph, quad.triple)) for quad in store}

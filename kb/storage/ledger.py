@@ -75,6 +75,14 @@ class Ledger:
         )
         return {row[0]: _opened(*row) for row in rows}
 
+    def some_records(self, names: Iterable[str]) -> dict[str, Record]:
+        rows = self._db.execute(
+            "SELECT name, record, checksum FROM versions "
+            f"WHERE name IN (SELECT value FROM json_each(:names)) AND {_LIVE} ORDER BY name",
+            {"head": self.head, "names": json.dumps(list(names))},
+        )
+        return {row[0]: _opened(*row) for row in rows}
+
     def versions(self) -> list[Version]:
         rows = self._db.execute(
             "SELECT name, born, iif(retired <= :head, retired, NULL), record, checksum "
@@ -102,6 +110,8 @@ class Ledger:
         return {digest for (digest,) in rows}
 
     def take_back_unfinished(self) -> None:
+        if not self._db.execute("SELECT 1 FROM changes WHERE number > ?", [self.head]).fetchone():
+            return
         with self._db:
             self._db.execute("DELETE FROM changes WHERE number > ?", [self.head])
             for table in ("versions", "erased"):

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date, datetime
+from pathlib import Path
 
 from kb.access.policy import FieldPolicy
 from kb.catalogue import Catalogue, Rules, describe_stored
 from kb.errors import KnowledgeBaseError
-from kb.graph.writer import local_id
+from kb.patching.neighbours import listings
 from kb.progress import SILENT, Progress
 from kb.records import Record
 from kb.schema.schema import load_schema
@@ -20,6 +21,7 @@ from kb.storage import generations
 from kb.storage.directory import Directory, Pointer
 from kb.storage.leases import prune
 from kb.storage.ledger import Change, Ledger
+from kb.storage.roster import public_names, write_roster
 from kb.storage.settings import Settings
 
 
@@ -90,26 +92,36 @@ class Transaction:
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         return Change(self.pointer.change + 1, now, self.user, action, tuple(files), undoes)
 
+    @property
+    def generation(self) -> Path:
+        return self.directory.generations / self.pointer.generation
+
+    def next_generation(self) -> Path:
+        return self.directory.generations / f"{self.pointer.change + 1:06}-{secrets.token_hex(4)}"
+
     def previously_public(self) -> set[str] | None:
         try:
-            return generations.public_records(self.directory.generations / self.pointer.generation)
-        except (OSError, ValueError):
+            return public_names(self.generation)
+        except OSError:
             return None if self.pointer.change else set()
 
-    def build(self, catalogue: Catalogue) -> Pointer:
+    def build(self, catalogue: Catalogue, afresh: bool = False) -> Pointer:
         """Writes a generation that nobody reads yet, and gives the pointer that would select it."""
-        name = f"{self.pointer.change + 1:06}-{secrets.token_hex(4)}"
-        standings = catalogue.decisions.standings
-        public = sorted(local_id(key) for key, standing in standings.items() if standing.public)
-        staff = catalogue.staff_graph
-        self.progress.update("Storing")
-        generations.write_generation(
-            self.directory.generations / name, staff, catalogue.public_graph, public
+        folder, staff, public = (
+            self.next_generation(),
+            catalogue.staff_graph,
+            catalogue.public_graph(),
         )
+        self.progress.update("Storing")
+        with generations.new_generation(folder):
+            generations.write_views(folder, public, staff)
+            write_roster(folder, listings(catalogue))
+            if not afresh and self.pointer.built_with == self._fingerprint:
+                generations.keep_public_scores(self.generation, folder)
         valid_from, valid_until = catalogue.valid_between()
         return replace(
             self.pointer,
-            generation=name,
+            generation=folder.name,
             built_with=self._fingerprint,
             valid_from=valid_from.isoformat(),
             valid_until=valid_until.isoformat(),

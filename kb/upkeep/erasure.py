@@ -131,7 +131,9 @@ class Erasure:
         refuse_exposure(before, after, "Close or erase those first.")
         change = write.next_change("erase")
         pointer = replace(
-            write.build(after), ledger=f"ledger-{change.number}.sqlite", change=change.number
+            write.build(after, afresh=True),
+            ledger=f"ledger-{change.number}.sqlite",
+            change=change.number,
         )
         changes = [
             replace(c, files=tuple(map(self._file_name, c.files))) for c in write.ledger.changes()

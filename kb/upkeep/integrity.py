@@ -45,7 +45,7 @@ def check(directory: Directory, repair: bool = False, progress: Progress = SILEN
         progress.update("Comparing the views with the ledger")
         faults = list(_view_faults(generation, catalogue)) if fresh else []
         if not fresh or (faults and repair):
-            directory.switch(write.build(catalogue))
+            directory.switch(write.build(catalogue, afresh=True))
     mode = stat.S_IMODE(directory.path.stat().st_mode)
     if os.name != "nt" and mode & 0o077:
         faults.append(f"Other users can enter {directory.path} (mode {mode:o}).")

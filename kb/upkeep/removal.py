@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from kb.catalogue import Catalogue, entry_key
 from kb.description import Key
 from kb.errors import RefusedError
-from kb.graph.writer import local_id
 from kb.storage.ledger import Change
 from kb.storage.transaction import Transaction, catalogue_of
 from kb.upkeep.lookup import Finder
@@ -41,7 +40,7 @@ def undo(write: Transaction) -> Undone:
     restored = {name: record for name, record in then.items() if record != now.get(name)}
     removed = now.keys() - then.keys()
     catalogue = catalogue_of(then, write.rules, write.progress)
-    after = {local_id(key) for key in catalogue.records if key in catalogue.decisions.public}
+    after = catalogue.public_names()
     before = write.previously_public()
     before = after if before is None else before
     erased_again = ledger.erased(as_of=last.number - 1) - ledger.erased()

@@ -1,13 +1,26 @@
 """SHACL constraints compiled to Python functions.
 
-Only what our own shapes need is compiled. Anything else raises NotCompiledError, and that shape
+What our own shapes need is compiled, and little more. Anything else raises NotCompiledError, and that shape
 goes to pySHACL: no constraint is ever ignored.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from kb.rdf import RDF, RDFS, SH, XSD, Graph, datatype, is_blank, is_literal, lexical
+from kb.rdf import (
+    RDF,
+    RDFS,
+    SH,
+    XSD,
+    Graph,
+    datatype,
+    is_blank,
+    is_literal,
+    language,
+    lexical,
+    literal,
+)
 from kb.validation.results import Result
 
 Path = Callable[[str], list[str]]
@@ -95,7 +108,7 @@ class Compiler:
                     for argument in shapes.objects(shape, predicate)
                 ]
         passes_when_empty = path_node and shapes.about(shape).keys().isdisjoint(
-            (SH.minCount, SH.hasValue)
+            (SH.minCount, SH.hasValue, SH.equals)
         )
 
         def validate(focus: str) -> list[Result]:
@@ -154,6 +167,11 @@ class Compiler:
                 return lambda _, values: _FAILS if len(values) > most else _PASSES
             case "hasValue" if not is_literal(argument):
                 return lambda _, values: _PASSES if argument in values else _FAILS
+            case "equals":
+                return lambda focus, values: sorted(set(objects(focus, argument)) ^ set(values))
+            case "uniqueLang":
+                # Only the literal true switches it on, not "1".
+                return _repeated_languages if argument == literal(True) else lambda *_: _PASSES
             case "disjoint":
                 return lambda focus, values: sorted(
                     set(objects(focus, argument)).intersection(values)
@@ -192,6 +210,12 @@ class Compiler:
             case "or":
                 options = [self.shape(option) for option in self._shapes.members(argument)]
                 return lambda term: not all(option(term) for option in options)
+            case "and":
+                parts = [self.shape(part) for part in self._shapes.members(argument)]
+                return lambda term: not any(part(term) for part in parts)
+            case "node":
+                nested = self.shape(argument)
+                return lambda term: not nested(term)
         raise NotCompiledError(name)
 
     def is_instance(self, term: str, owl_class: str) -> bool:
@@ -199,6 +223,11 @@ class Compiler:
         return owl_class in types or any(
             owl_class in self._data.reachable(own, RDFS.subClassOf) for own in types
         )
+
+
+def _repeated_languages(_: str, values: list[str]) -> list[str]:
+    tags = Counter(language(value) for value in values if is_literal(value))
+    return ["" for tag, times in tags.items() if tag and times > 1]
 
 
 def _integer(term: str) -> int:

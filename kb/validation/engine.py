@@ -48,11 +48,12 @@ def run_compiled(
         is_class = not {RDFS.Class, OWL.Class}.isdisjoint(node.get(RDF.type, ()))
         is_shape = not {SH.NodeShape, SH.PropertyShape}.isdisjoint(node.get(RDF.type, ()))
         classes = {*node.get(SH.targetClass, ()), *([shape] if is_class and is_shape else [])}
-        if node.keys() & set(TARGETS) - {SH.targetClass, SH.targetSubjectsOf}:
+        if node.keys() & set(TARGETS) - {SH.targetClass, SH.targetSubjectsOf, SH.targetNode}:
             handed_over[shape] = None
             continue
         targeted = [n for owl_class in classes for n in instances.get(owl_class, ())]
         targeted += [n for p in node.get(SH.targetSubjectsOf, ()) for n in data.subjects(p)]
+        targeted += node.get(SH.targetNode, ())
         focus = [n for n in dict.fromkeys(targeted) if n not in skip]
         if not focus:
             continue

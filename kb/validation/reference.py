@@ -8,7 +8,19 @@ from pyshacl.errors import ReportableRuntimeError
 from rdflib.term import Node
 
 from kb.errors import UnreadableFileError
-from kb.rdf import OWL, RDF, RDFS, SH, Graph, datatype, is_blank, is_literal, language, lexical
+from kb.rdf import (
+    OWL,
+    RDF,
+    RDFS,
+    SH,
+    Graph,
+    datatype,
+    is_blank,
+    is_literal,
+    language,
+    lexical,
+    literal,
+)
 from kb.validation.compiled import TARGETS
 from kb.validation.results import Result
 
@@ -25,6 +37,15 @@ def _node(term: str) -> Node:
 
 def _term(node: Node | None) -> str:
     return f"_:{node}" if isinstance(node, rdflib.BNode) else "" if node is None else str(node)
+
+
+def _focus(node: Node | None) -> str:
+    if not isinstance(node, rdflib.Literal):
+        return _term(node)
+    suffix = (
+        f"@{node.language}" if node.language else f"^^<{node.datatype}>" if node.datatype else ""
+    )
+    return literal(str(node)) + suffix
 
 
 def _to_rdflib(graph: Graph) -> rdflib.Graph:
@@ -63,13 +84,15 @@ def run_pyshacl(
     if not isinstance(report, rdflib.Graph):
         raise UnreadableFileError(f"A shape in profiles/ cannot be used: {report}")
     parts = (
-        SH.focusNode,
         SH.sourceShape,
         SH.sourceConstraintComponent,
         SH.resultSeverity,
         SH.value,
     )
     return [
-        Result(*(_term(report.value(result, _node(part))) for part in parts))
+        Result(
+            _focus(report.value(result, _node(SH.focusNode))),
+            *(_term(report.value(result, _node(part))) for part in parts),
+        )
         for result in report.objects(None, _node(SH.result))
     ]

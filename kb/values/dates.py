@@ -3,7 +3,7 @@
 import calendar
 import re
 from dataclasses import replace
-from datetime import date, time
+from datetime import date, time, timedelta
 from functools import lru_cache
 
 from kb.folding import fold, narrow
@@ -183,9 +183,14 @@ def _lunar_bounds(year: int, month: int, day: int, system: str, leap: bool) -> t
     return earliest, next(last for last in (*last_days, earliest) if last)
 
 
+@lru_cache(maxsize=4096)
 def _korean(year: int, month: int, day: int, leap: bool) -> date | None:
     from korean_lunar_calendar import KoreanLunarCalendar
 
+    # The library takes milliseconds a date. Every month has 29 days, so those are counted.
+    if 1 < day < 30:
+        first = _korean(year, month, 1, leap)
+        return first and first + timedelta(days=day - 1)
     lunar = KoreanLunarCalendar()
     if not lunar.setLunarDate(year, month, day, leap) or lunar.isIntercalation != leap:
         return None

@@ -163,7 +163,7 @@ def test_node_fields_and_path(ask):
         ("{ items(first: 101) { totalCount } }", "0 to 100"),
         ("{ places(first: 1) { nodes { " + "within { " * 20 + "id" + " }" * 23, "depth"),
         ("{ " + " ".join(f"a{n}: items {{ totalCount }}" for n in range(31)) + " }", "aliases"),
-        ("{ persons(first: 100) { nodes { items(first: 100) { nodes { parts(first: 100) { nodes { id } } } } } } }", "cost"),
+        ("{ items(first: 99) { nodes { " + "parts(first: 99) { nodes { " * 2 + "id" + " }" * 7, "cost"),
         ('{ items(after: "x") { totalCount } }', "cursor"),
     ],
 )  # fmt: skip

@@ -12,7 +12,17 @@ _GRAPHQL = """query($text: String!) { search(text: $text, first: 30) {
     totalCount edges { cursor } facets { name values { value label count } }
     nodes { id score snippet { text matched } segments { segment { id } }
             node { withheldBecause fields { name values { text } } } } } }"""
-_LISTS = "projects collections recordSets interviews items persons events places subjects".split()
+_LISTS = [
+    "projects",
+    "collections",
+    "recordSets",
+    "interviews",
+    "items",
+    "persons",
+    "events",
+    "places",
+    "subjects",
+]
 _PAGES = ["/", "/tree", "/timeline", "/console", "/healthz", "/staff", "/staff/upload", "/sparql/"]
 _FIXED = ["/ontology?format=turtle", "/shapes?format=turtle"]
 

@@ -1,0 +1,1 @@
+"""Measurements beside the peers. Run: python3 run.py benchmark"""

@@ -1,0 +1,1 @@
+"""Corrections to a few items, made without reading or rebuilding the rest."""
