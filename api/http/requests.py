@@ -1,6 +1,7 @@
 """Reading a request: what it accepts, and a body of bounded size."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from urllib.parse import parse_qsl
 
 import mimeparse
@@ -11,6 +12,11 @@ from starlette.requests import Request
 def best_type(request: Request, offered: Iterable[str]) -> str | None:
     """The media type that the caller likes best; on a tie, the one offered first."""
     accept = ",".join(request.headers.getlist("accept")).strip() or "*/*"
+    return _best_type(accept, tuple(offered))
+
+
+@lru_cache(maxsize=256)
+def _best_type(accept: str, offered: tuple[str, ...]) -> str | None:
     # Parameters such as charset and profile do not change what we send.
     ranges = [
         ";".join([kind, *(p for p in parameters if p.strip().lower().startswith("q="))])

@@ -26,18 +26,18 @@ from kb.storage.roster import public_names
 PATCHED = "patched"
 """Marks a public index that has been edited, and so scores a little unlike a new one."""
 
-_BYTES_AT_ONCE = 20_000_000
+# A store that was loaded in one part answers sooner, but the loader needs five times a part's size.
+_SMALL_GRAPH, _WHOLE, _PART = 120_000, 200_000_000, 20_000_000
 
 
 def quads(triples: Iterable[tuple[str, str, str]]) -> Iterator[Quad]:
     return parse("".join(starmap(ntriple, triples)), RdfFormat.N_TRIPLES, lenient=True)
 
 
-def _bulk_load(store: Store, ntriples: Iterator[str]) -> None:
-    """A part at a time, which bounds the loader's memory."""
+def _bulk_load(store: Store, ntriples: Iterator[str], bytes_at_once: int) -> None:
     while True:
         part = bytearray()
-        while len(part) < _BYTES_AT_ONCE and (lines := "".join(islice(ntriples, 500))):
+        while len(part) < bytes_at_once and (lines := "".join(islice(ntriples, 500))):
             part += lines.encode()
         if not part:
             break
@@ -49,12 +49,13 @@ def _bulk_load(store: Store, ntriples: Iterator[str]) -> None:
 def _write_stores(folder: Path, public: Graph, staff: Graph) -> None:
     """The staff store starts from links to the public one's files, which is most of it."""
     store = Store(folder / View.PUBLIC)
-    _bulk_load(store, public.ntriples())
+    at_once = _WHOLE if len(staff.nodes) < _SMALL_GRAPH else _PART
+    _bulk_load(store, public.ntriples(), at_once)
     store.backup(folder / View.STAFF)
     store = Store(folder / View.STAFF)
     for quad in quads(public.without(staff)):
         store.remove(quad)
-    _bulk_load(store, starmap(ntriple, staff.without(public)))
+    _bulk_load(store, starmap(ntriple, staff.without(public)), at_once)
 
 
 def _write_indexes(folder: Path, public: Graph, staff: Graph) -> None:

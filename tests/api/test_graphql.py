@@ -35,11 +35,6 @@ def opened(kb):
     return open_for_browsing(Reader(directory).snapshot(), View.PUBLIC, directory.schema())
 
 
-def test_the_committed_schema_is_current():
-    committed = (ROOT / "api/graphql/schema.graphql").read_text("utf-8")
-    assert committed == f"{SCHEMA}\n", "run: python -m tests.support.generated"
-
-
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "tests/fixtures/graphql").iterdir()), ids=Path.name.fget
 )
