@@ -39,7 +39,7 @@ def validate(
     """Checks files or folders, together with the records in `kb` if given. Never writes."""
     options = ReadOptions(Path(column_map) if column_map else None, profile, encoding)
     directory = Directory(Path(kb)) if kb else None
-    return operations.validate(_paths(paths), directory, options).as_json()
+    return operations.validate(operations.Job(_paths(paths), options), directory).as_json()
 
 
 def load(
@@ -56,7 +56,9 @@ def load(
     options = ReadOptions(
         Path(column_map) if column_map else None, profile, encoding, open_by_default
     )
-    return operations.load(_paths(paths), Directory(Path(kb)), options, skip_invalid).as_json()
+    return operations.load(
+        operations.Job(_paths(paths), options), Directory(Path(kb)), skip_invalid
+    ).as_json()
 
 
 def query(sparql: str, *, kb: StrPath, view: str = "public") -> Any:
@@ -65,6 +67,6 @@ def query(sparql: str, *, kb: StrPath, view: str = "public") -> Any:
     return json.loads(Reader(Directory(Path(kb))).ask_once(_view(view), asked).content)
 
 
-def export(path: StrPath, *, kb: StrPath, format: str, view: str = "public") -> None:
-    """Writes one view in one of the command's export formats."""
-    export_view(Reader(Directory(Path(kb))), _view(view), format, Path(path))
+def export(path: StrPath, *, kb: StrPath, format: str, view: str = "public") -> list[str]:
+    """Writes one view. Gives a sentence for each thing that the format could not hold."""
+    return export_view(Reader(Directory(Path(kb))), _view(view), format, Path(path))

@@ -1,49 +1,63 @@
 """Reading files and then checking or loading them, for every way in."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from kb.intake import Batch
 from kb.loading import Report, load_batch, validate_batch
 from kb.progress import SILENT, Progress
-from kb.schema.schema import load_schema
 from kb.storage.directory import Directory
-from kb.storage.transaction import without_cycle_collection
+from kb.storage.transaction import rules_of, without_cycle_collection
 from kb.validation.engine import Engine
 from loaders.files import BatchReader, ReadOptions
+from loaders.recognition import Reading
+from loaders.sheets import Sheet
+
+
+@dataclass(frozen=True)
+class Job:
+    paths: list[Path]
+    options: ReadOptions
+    progress: Progress = SILENT
+    report_file: Path | None = None
+    language: str = "en"
 
 
 def batch_reader(directory: Directory | None, options: ReadOptions) -> BatchReader:
     if directory and directory.exists():
         # A newer format is refused before any file is read.
         directory.pointer()
-    return BatchReader(directory.schema() if directory else load_schema(()), options)
+    return BatchReader(rules_of(directory), options)
 
 
-def _read(
-    paths: Iterable[Path], directory: Directory | None, options: ReadOptions, progress: Progress
-) -> Batch:
+def _run(job: Job, directory: Directory | None, judge: Callable[[Batch], Report]) -> Report:
+    reader = batch_reader(directory, job.options)
+    tables: list[tuple[Sheet, Reading]] = []
+    if job.report_file:
+        from loaders.writing.reports import check_report_path, write_report
+
+        check_report_path(job.report_file, job.paths)
+        reader.on_table = lambda sheet, reading: tables.append((sheet, reading))
     with without_cycle_collection():
-        return batch_reader(directory, options).read_paths(paths, progress)
+        batch = reader.read_paths(job.paths, job.progress)
+    report = judge(batch)
+    if job.report_file:
+        write_report(job.report_file, report, tables, rules_of(directory).schema, job.language)
+    return report
 
 
-def validate(
-    paths: Iterable[Path],
-    directory: Directory | None,
-    options: ReadOptions,
-    engine: Engine = Engine.COMPILED,
-    progress: Progress = SILENT,
-) -> Report:
-    return validate_batch(_read(paths, directory, options, progress), directory, engine, progress)
+def validate(job: Job, directory: Directory | None, engine: Engine = Engine.COMPILED) -> Report:
+    return _run(
+        job, directory, lambda batch: validate_batch(batch, directory, engine, job.progress)
+    )
 
 
 def load(
-    paths: Iterable[Path],
-    directory: Directory,
-    options: ReadOptions,
-    skip_invalid: bool = False,
-    reinstate: bool = False,
-    progress: Progress = SILENT,
+    job: Job, directory: Directory, skip_invalid: bool = False, reinstate: bool = False
 ) -> Report:
-    batch = _read(paths, directory, options, progress)
-    return load_batch(batch, directory, skip_invalid, reinstate, progress=progress)
+    return _run(
+        job,
+        directory,
+        lambda batch: load_batch(batch, directory, skip_invalid, reinstate, progress=job.progress),
+    )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from benchmarks import answering, loading
+from benchmarks import answering, linking, loading
 from benchmarks.catalogue import write_catalogue
 from benchmarks.loading import Figure
 
@@ -41,6 +41,7 @@ def figures(work: Path, scale: int) -> Iterator[Figure]:
     yield from answering.example_queries(work)
     yield from answering.latencies(work, scale)
     yield answering.under_load(work)
+    yield from linking.figures()
 
 
 if __name__ == "__main__":

@@ -36,7 +36,10 @@ def bulk_load(work: Path, scale: int) -> dict[str, Any]:
     triples, store = work / f"staff{scale}.nt", work / f"oxigraph{scale}"
     options = ["--view", "staff", "--format", "ntriples", "--kb", str(work / f"kb{scale}")]
     if not triples.exists():
-        timed([*VIVAVOCE, "export", "-o", triples, *options])
+        timed([*VIVAVOCE, "export", "-o", work / "export.nt", *options])
+        # The export has the records as typed too, which the view does not.
+        with (work / "export.nt").open("rb") as exported, triples.open("wb") as view:
+            view.writelines(line for line in exported if b"/ledger/" not in line[:60])
     shutil.rmtree(store, ignore_errors=True)
     return peer("bulk_load", triples, store)
 
@@ -77,7 +80,9 @@ def _with_faults(work: Path, name: str, every: int) -> Path:
 def validation(work: Path) -> tuple[list[Figure], float]:
     """The figures, and how long rdflib and pySHACL took together."""
     schema, data, shapes = load_schema(()), work / "faulty.nt", work / "shapes.nt"
-    batch = BatchReader(schema, ReadOptions()).read_paths([_with_faults(work, "some-faulty", 50)])
+    batch = BatchReader(rules_of(None), ReadOptions()).read_paths(
+        [_with_faults(work, "some-faulty", 50)]
+    )
     graph = Intake(batch, {}, rules_of(None)).catalogue.staff_graph
     for path, content in ((data, graph), (shapes, schema.shapes)):
         path.write_text("".join(content.ntriples()), "utf-8")

@@ -12,6 +12,7 @@ from kb.access.policy import FieldPolicy
 from kb.access.redaction import Redaction
 from kb.description import Description, Key, describe
 from kb.graph.builder import GraphBuilder
+from kb.graph.matches import Match, with_matches
 from kb.joins.structure import Structure
 from kb.progress import SILENT, Progress
 from kb.rdf import VV, Graph, literal
@@ -85,19 +86,33 @@ class Catalogue:
         return self.staff.writer.graph
 
     def public_graph(self) -> Graph:
-        graph = self._public_graph(self._redaction().descriptions())
+        graph = self._public_graph(self.redaction().descriptions())
         graph.update(self.rules.schema.ontology.graph)
         # Only wanted while graphs are being built, and large.
         self._singles.clear()
         return graph
 
+    @cached_property
+    def matches(self) -> list[Match]:
+        return [
+            Match.of(record) for record in self.records.values() if record.profile.is_a(VV.Match)
+        ]
+
+    def views(self) -> tuple[Graph, Graph]:
+        """The public view and the staff view, as they are stored."""
+        staff, public, rules = self.staff_graph, self.public_graph(), self.rules
+        return (
+            with_matches(public, self.matches, rules.schema, rules.base_iri, public.nodes),
+            with_matches(staff, self.matches, rules.schema, rules.base_iri, public.nodes),
+        )
+
     def said_by(self, item: Key) -> tuple[Graph, Graph]:
         """What one item's record alone puts in the public view, and in the staff view."""
         record = self.records[item]
-        shown = [self._redaction().redact(record, False)] if item in self.decisions.public else []
+        shown = [self.redaction().redact(record, False)] if item in self.decisions.public else []
         return self._public_graph(shown), self._staff_builder([record]).writer.graph
 
-    def _redaction(self) -> Redaction:
+    def redaction(self) -> Redaction:
         return Redaction(self.structure, self.decisions, self.blackouts, self.rules.policy)
 
     def _public_graph(self, redacted: list[Description]) -> Graph:

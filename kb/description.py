@@ -77,7 +77,7 @@ class Description:
         """What staff call the record: its identifier, its numbers joined, or else its label."""
         if self.profile.level:
             return reference_code(self.key if self.key[:1] == (self.profile.id,) else self._numbers)
-        identifiers = self.values.get(DCTERMS.identifier)
+        identifiers = self.values.get(DCTERMS.identifier) or self.values.get(VV.fileName)
         if identifiers:
             return identifiers[0].text
         people = self.keys(VV.narratorIdentifier) + self.keys(VV.interviewerIdentifier)

@@ -25,6 +25,10 @@ class RefusedError(VivavoceError):
     """What was asked for would lose or publish something, or cannot be done."""
 
 
+class RemoteError(VivavoceError):
+    """Another store or endpoint failed, or gave an answer that cannot be trusted to be whole."""
+
+
 class QueryError(VivavoceError):
     """A query is malformed or not allowed."""
 

@@ -11,10 +11,10 @@ _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 
 @cache
-def _simplifier() -> Callable[[str], str]:
+def _converter(table: str) -> Callable[[str], str]:
     import opencc
 
-    convert: Callable[[str], str] = opencc.OpenCC("t2s").convert
+    convert: Callable[[str], str] = opencc.OpenCC(table).convert
     return convert
 
 
@@ -26,7 +26,11 @@ def narrow(text: str) -> str:
 @lru_cache(maxsize=65536)
 def fold(text: str) -> str:
     text = "".join(narrow(text).split()).casefold().translate(_MIDDLE_DOTS)
-    return _simplifier()(text) if _HAN.search(text) else text
+    return _converter("t2s")(text) if _HAN.search(text) else text
+
+
+def in_both_scripts(text: str) -> list[str]:
+    return list(dict.fromkeys((text, _converter("t2s")(text), _converter("s2t")(text))))
 
 
 def fold_heading(text: str) -> str:

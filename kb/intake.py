@@ -3,12 +3,13 @@
 `validate` and `load` both come here, so they cannot disagree.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from heapq import nsmallest
 
+from kb.access.copies import restore_withheld
 from kb.access.decisions import restricts_access
 from kb.catalogue import Catalogue, Rules, describe_stored, entry_name
 from kb.description import Description, Key, describe
@@ -19,6 +20,7 @@ from kb.records import Form, Record
 from kb.validation.advice import advise
 from kb.validation.engine import Engine, validate_graph
 from kb.validation.messages import explain_result
+from kb.validation.results import Finding
 from kb.validation.summaries import conditional_notes, once_per_missing_column
 from kb.values.model import Remark
 from kb.wording import worded
@@ -31,6 +33,10 @@ class Batch:
     records: list[Record] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
+    finding_aids: set[str] = field(default_factory=set)
+    """Each was read whole, so a stored component that it no longer has must go."""
+    action: str = "load"
+    """What the history calls the change."""
 
     @property
     def unreadable(self) -> bool:
@@ -39,6 +45,11 @@ class Batch:
 
 def _name(description: Description) -> str:
     return entry_name(description.record.form, description.key)
+
+
+def _as_hold(row: Description, key: Key) -> Description:
+    key = key or ("row", row.record.file, row.record.place)
+    return replace(row, key=key, record=replace(row.record, form=Form.HOLD))
 
 
 def _aliases(description: Description) -> Iterator[Key]:
@@ -75,6 +86,12 @@ class Intake:
             describe(record, rules.schema)
             for record in progress.track(batch.records, "Reading cells")
         ]
+        if any(record.public_copy for record in batch.records):
+            catalogue = Catalogue(self.stored.values(), rules, progress)
+            self.incoming = list(restore_withheld(self.incoming, catalogue))
+        self._kept_holds = [_as_hold(d, d.key) for d in self.incoming if d.record.form is Form.HOLD]
+        self.incoming = [d for d in self.incoming if d.record.form is not Form.HOLD]
+        self.findings: dict[Problem, Finding] = {}
         self._keys = {description: description.key for description in self.incoming}
         self._problems: dict[Description, list[Problem]] = defaultdict(list)
         self._reject_twins_and_erased(was_erased)
@@ -107,17 +124,24 @@ class Intake:
     def _overlay(self, accepted: list[Description]) -> dict[str, Description]:
         """The stored records, less those that the accepted ones supersede, plus the accepted."""
         aliases = {alias for description in accepted for alias in _aliases(description)}
+        # A public copy knows nothing of a skipped row, and so cannot be its correction.
+        copied = {row.key for row in accepted if row.record.public_copy}
         files = set(self._batch.files)
         entries = {}
         for name, stored in self.stored.items():
             if stored.record.form is Form.HOLD:
                 keyless = stored.key[0] == "row"
                 superseded = stored.record.file in files if keyless else stored.key in aliases
+                superseded &= stored.key not in copied
             else:
                 superseded = not aliases.isdisjoint(_aliases(stored))
-            if not superseded:
+            if not superseded and not self._was_dropped(stored):
                 entries[name] = stored
-        return entries | {_name(description): description for description in accepted}
+        return entries | {_name(entry): entry for entry in (*self._kept_holds, *accepted)}
+
+    def _was_dropped(self, stored: Description) -> bool:
+        aids = self._batch.finding_aids
+        return bool(aids) and stored.first_key(VV.findingAid) in aids
 
     def _check(self, rows: list[Description]) -> None:
         catalogue, shapes = self.catalogue, self._rules.schema.shapes
@@ -133,7 +157,9 @@ class Intake:
                 r for r in blamed if any(f.shape == result.shape for f in r.profile.fields.values())
             ]
             for row in (owners or blamed)[:1]:
-                self._problems[row].append(explain_result(result, row, shapes))
+                problem = explain_result(result, row, shapes)
+                self._problems[row].append(problem)
+                self.findings[problem] = Finding(result.focus, result)
         for row in rows:
             if advice := list(advise(row, catalogue)):
                 self._problems[row] += advice
@@ -171,8 +197,17 @@ class Intake:
             erased = any(problem.code == _ERASED.code for problem in self._problems[row])
             closes = restricts_access(row, ontology, today) or VV.closedPassages in row.values
             if closes and not erased and row.record.form is Form.WHOLE:
-                key = self._keys[row] or ("row", row.record.file, row.record.place)
-                yield replace(row, key=key, record=replace(row.record, form=Form.HOLD))
+                yield _as_hold(row, self._keys[row])
+
+    def report_entries(self) -> Iterator[tuple[Problem, Finding]]:
+        """Every SHACL result, and every other error."""
+        yield from self.findings.items()
+        nodes = self.catalogue.staff.nodes
+        for row, problems in self._problems.items():
+            for problem in problems:
+                if problem.severity == "error" and problem not in self.findings:
+                    yield problem, Finding(nodes.get(row.key), None)
+        yield from ((p, Finding(None, None)) for p in self._batch.problems if p.severity == "error")
 
     @property
     def problems(self) -> list[Problem]:
@@ -189,13 +224,18 @@ class Intake:
         tables = {(row.record.read_from, row.profile) for row in self.incoming}
         present = {alias for row in self.incoming for alias in _aliases(row)}
         absent: dict[str, list[str]] = defaultdict(list)
+        dropped: Counter[str] = Counter()
         for stored in self.stored.values():
             own = set(_aliases(stored))
-            if own and (stored.record.file, stored.profile) in tables and own.isdisjoint(present):
+            if self._was_dropped(stored):
+                dropped[stored.record.file] += own.isdisjoint(present)
+            elif own and (stored.record.file, stored.profile) in tables and own.isdisjoint(present):
                 absent[stored.record.file].append(stored.number)
         for file, number in self._also_filed:
             absent[file].append(number)
-        return [file_problem(file, None, _absent(numbers)) for file, numbers in absent.items()]
+        remarks = [(file, _absent(numbers)) for file, numbers in absent.items()]
+        remarks += [(file, _dropped(count)) for file, count in dropped.items() if count]
+        return [file_problem(file, None, remark) for file, remark in remarks]
 
 
 def _key_field(description: Description) -> str:
@@ -225,6 +265,13 @@ def _absent(numbers: list[str]) -> Remark:
     )
     remedy = worded("If a row was deleted or renumbered, run: vivavoce remove ID")
     return Remark("warning", "not-in-file", message, remedy)
+
+
+def _dropped(count: int) -> Remark:
+    message = worded(
+        "{count:,} stored component(s) are not in this finding aid now, and go.", count=count
+    )
+    return Remark("warning", "dropped", message, worded("To get them back, run: vivavoce undo"))
 
 
 _ERASED = Remark(

@@ -19,6 +19,7 @@ from kb.records import Form, Record
 from kb.storage.directory import Directory
 from kb.storage.transaction import Transaction, rules_of, without_cycle_collection, writing
 from kb.validation.engine import Engine
+from kb.validation.results import Finding
 from kb.wording import translated
 
 
@@ -56,6 +57,8 @@ class Report:
     problems: list[Problem]
     unreadable: bool = False
     outcome: Outcome | None = None
+    findings: list[tuple[Problem, Finding]] = field(default_factory=list)
+    """For the W3C validation report."""
 
     @property
     def conforms(self) -> bool:
@@ -95,7 +98,7 @@ def _among(digests: set[str]) -> Callable[[Key], bool]:
 
 def _report(batch: Batch, intake: Intake, outcome: Outcome | None = None) -> Report:
     rows = sum(record.form is Form.WHOLE for record in batch.records)
-    return Report(rows, intake.problems, batch.unreadable, outcome)
+    return Report(rows, intake.problems, batch.unreadable, outcome, list(intake.report_entries()))
 
 
 def validate_batch(
@@ -187,7 +190,7 @@ def _store(write: Transaction, intake: Intake, batch: Batch, erased: set[str]) -
         keys = (intake.entries[name].key for name in written)
         reinstated = erased.intersection(map(erasure_digest, keys)) if erased else ()
         write.commit(
-            catalogue, write.next_change("load", batch.files), written, removed, reinstated
+            catalogue, write.next_change(batch.action, batch.files), written, removed, reinstated
         )
     elif not write.directory.is_fresh(write.pointer, write.rules.today):
         write.rebuild()

@@ -23,6 +23,10 @@ class Problem:
     remedy: str
     clause: str
     code: str
+    place: str | None = None
+    """In a file that has no cells: the record's line or IRI."""
+    required: str | None = None
+    """For a media file: what the rule asks for, where `value` is what was found."""
 
 
 def file_problem(file: str, sheet: str | None, remark: Remark, row: int | None = None) -> Problem:
@@ -62,4 +66,5 @@ def record_problem(
         remedy=remark.remedy,
         clause=profile.cite(clause or (field.clause if field else "")),
         code=remark.code,
+        place=origin.describe() if origin and origin.table.places else None,
     )

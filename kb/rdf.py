@@ -36,6 +36,7 @@ OWL = Namespace("http://www.w3.org/2002/07/owl#")
 XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 SH = Namespace("http://www.w3.org/ns/shacl#")
 SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
+VOID = Namespace("http://rdfs.org/ns/void#")
 DCTERMS = Namespace("http://purl.org/dc/terms/")
 
 PREFIXES = {
@@ -204,9 +205,11 @@ class Graph:
 
     def reachable(self, start: str, predicate: str) -> list[str]:
         """`start`, and all that follows from it by `predicate`."""
-        found = [start]
+        found, seen = [start], {start}
         for node in found:
-            found.extend(n for n in self.objects(node, predicate) if n not in found)
+            fresh = [n for n in self.objects(node, predicate) if n not in seen]
+            seen.update(fresh)
+            found += fresh
         return found
 
     def __iter__(self) -> Iterator[tuple[str, str, str]]:

@@ -12,7 +12,7 @@ from kb.errors import KnowledgeBaseError
 from kb.progress import SILENT, Progress
 from kb.query.jobs import Answer, Job, Limits, Query
 from kb.query.pool import Pool
-from kb.storage.directory import Directory
+from kb.storage.directory import Directory, Pointer
 from kb.storage.leases import View
 from kb.storage.settings import Settings
 
@@ -27,6 +27,7 @@ class Snapshot:
 
     generation: Path
     settings: Settings
+    pointer: Pointer
 
 
 class Reader:
@@ -51,7 +52,7 @@ class Reader:
             finally:
                 self._not_before = time.monotonic() + _SECONDS_BETWEEN_REBUILDS
                 self._rebuilding.release()
-        return Snapshot(directory.generations / pointer.generation, settings)
+        return Snapshot(directory.generations / pointer.generation, settings, pointer)
 
     def read(self, use: Callable[[Snapshot], T]) -> T:
         """Tries again where a writer deleted the generation before it was opened."""

@@ -1,6 +1,7 @@
 """A record as it was typed, and where it was typed. The ledger stores these; all else is derived."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from sys import intern
@@ -21,6 +22,10 @@ def column_letters(index: int) -> str:
     return letters
 
 
+def column_number(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+
+
 class Slot(NamedTuple):
     """One headed column of a table, or one headed row where records run down the columns."""
 
@@ -36,9 +41,14 @@ class Table:
     transposed: bool
     header_line: int
     slots: tuple[Slot, ...]
+    places: Sequence[int | str] = ()
+    """Where the file is no grid: for each line, its record's line number or IRI."""
 
     def spot(self, line: int, slot: Slot | None) -> tuple[int | None, str | None]:
         """The row number and cell name that a spreadsheet would show."""
+        if self.places:
+            place = self.places[line]
+            return (place if isinstance(place, int) else None), None
         if slot is None:
             return (None if self.transposed else line + 1), None
         row, column = (slot.index_, line) if self.transposed else (line, slot.index_)
@@ -67,6 +77,9 @@ class Origin:
 
     def describe(self) -> str:
         table = self.table
+        if table.places:
+            given = table.places[self.line]
+            return f"line {given}" if isinstance(given, int) else given
         place = (
             f"column {column_letters(self.line)}" if table.transposed else f"row {self.line + 1}"
         )
@@ -96,6 +109,8 @@ class Record:
     file: str = ""
     place: str = ""
     origin: Origin | None = None
+    public_copy: bool = False
+    """Whether it holds only what the public may see of a record. Never stored."""
 
     @property
     def read_from(self) -> str:

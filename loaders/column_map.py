@@ -1,7 +1,8 @@
 """A column map: how an institution's own columns answer to a profile's fields."""
 
+import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,10 @@ from kb.folding import fold, fold_heading, nearest
 from kb.schema.schema import Schema
 from loaders.headers import Header, HeaderIndex, Target, header_indexes
 
-_KEYS = ("profile", "encoding", "keep", "columns", "constants", "defaults", "separators", "values")
+_KEYS = (
+    *("profile", "encoding", "keep", "columns", "constants", "defaults", "fallbacks"),
+    *("patterns", "replacements", "separators", "values"),
+)
 
 
 @dataclass
@@ -25,6 +29,10 @@ class ColumnMap:
     """Each mapped column's header, as the map spells it."""
     constants: dict[Target, list[str]] = field(default_factory=dict)
     defaults: dict[Target, list[str]] = field(default_factory=dict)
+    fallbacks: dict[Target, str] = field(default_factory=dict)
+    """The key of the column to read where a field's own is empty."""
+    patterns: dict[Target, re.Pattern[str]] = field(default_factory=dict)
+    replacements: dict[Target, dict[re.Pattern[str], str]] = field(default_factory=dict)
     separators: dict[Target, str] = field(default_factory=dict)
     values: dict[Target, dict[str, str]] = field(default_factory=dict)
 
@@ -32,21 +40,36 @@ class ColumnMap:
         """The key of `columns` that a header answers to."""
         if not self.columns:
             return None
-        keys = (_column_key(header.group + header.name), _column_key(header.name))
+        keys = (column_key(header.group + header.name), column_key(header.name))
         return next((key for key in keys if key in self.columns), None)
 
     def present(self, headers: Sequence[Header]) -> set[str]:
         return {key for header in headers if (key := self.column(header))}
 
+    @property
+    def adapts(self) -> bool:
+        return bool(self.patterns or self.replacements or self.separators or self.values)
+
     def adapt(self, target: Target, text: str) -> list[str]:
         separator, translations = self.separators.get(target), self.values.get(target, {})
-        pieces = [piece.strip() for piece in text.split(separator)] if separator else [text]
+        pieces = [text]
+        if pattern := self.patterns.get(target):
+            found = [match[match.lastindex or 0] for match in pattern.finditer(text)]
+            # An access value that the pattern misses must not pass for silence.
+            pieces = list(dict.fromkeys(found)) or pieces * target.field.restricts
+        for old, new in self.replacements.get(target, {}).items():
+            pieces = [old.sub(new.replace("\\", "\\\\"), piece) for piece in pieces]
+        pieces = [
+            p.strip()
+            for piece in pieces
+            for p in (piece.split(separator) if separator else [piece])
+        ]
         if translations:
             pieces = [translations.get(fold(piece), piece) for piece in pieces]
         return [piece for piece in pieces if piece]
 
 
-def _column_key(header: str) -> str:
+def column_key(header: str) -> str:
     return fold_heading(header) or header
 
 
@@ -86,20 +109,28 @@ class _MapReader:
         if "encoding" in stated:
             result.encoding = _text(stated["encoding"], "encoding")
         for header in _texts(stated.get("keep", []), "keep"):
-            result.columns[_column_key(header)] = []
+            result.columns[column_key(header)] = []
         for header, names in self._section("columns").items():
-            if _column_key(header) in result.columns:
+            if column_key(header) in result.columns:
                 raise ValueError(f"the column {header!r} is named twice. Keep one.")
-            result.columns[_column_key(header)] = [self._field(n) for n in _texts(names, header)]
-            result.headers[_column_key(header)] = header
+            result.columns[column_key(header)] = [self._field(n) for n in _texts(names, header)]
+            result.headers[column_key(header)] = header
         for section, filled in (("constants", result.constants), ("defaults", result.defaults)):
             for name, value in self._section(section).items():
                 filled[self._field(name)] = [t for t in _texts(value, name) if t]
+        for name, header in self._section("fallbacks").items():
+            key = result.fallbacks[self._field(name)] = column_key(_text(header, name))
+            result.columns.setdefault(key, [])
+            result.headers[key] = header
+        for name, pattern in self._section("patterns").items():
+            result.patterns[self._field(name)] = _pattern(pattern, name)
+        for name, pairs in self._subsections("replacements"):
+            result.replacements[self._field(name)] = {
+                _pattern(old, name): _text(new, old) for old, new in pairs.items()
+            }
         for name, separator in self._section("separators").items():
             result.separators |= dict.fromkeys(self._column_or_field(name), _text(separator, name))
-        for name, pairs in self._section("values").items():
-            if not isinstance(pairs, dict):
-                raise ValueError(f'values.{name} must be a section: [values."{name}"]')
+        for name, pairs in self._subsections("values"):
             translations = {fold(old): _text(new, old).strip() for old, new in pairs.items()}
             for target in self._column_or_field(name):
                 result.values.setdefault(target, {}).update(translations)
@@ -111,8 +142,14 @@ class _MapReader:
             raise ValueError(f"{key} must be a section: [{key}]")
         return section
 
+    def _subsections(self, key: str) -> Iterator[tuple[str, dict[str, Any]]]:
+        for name, pairs in self._section(key).items():
+            if not isinstance(pairs, dict):
+                raise ValueError(f'{key}.{name} must be a section: [{key}."{name}"]')
+            yield name, pairs
+
     def _column_or_field(self, name: str) -> list[Target]:
-        return self._map.columns.get(_column_key(name)) or [self._field(name)]
+        return self._map.columns.get(column_key(name)) or [self._field(name)]
 
     def _field(self, name: str) -> Target:
         found = self._index.named(name)
@@ -133,6 +170,13 @@ def _text(value: Any, key: str) -> str:
     if not isinstance(value, str):
         raise ValueError(f"the value of {key!r} must be text, in quotation marks.")
     return value
+
+
+def _pattern(value: Any, key: str) -> re.Pattern[str]:
+    try:
+        return re.compile(_text(value, key))
+    except re.error as error:
+        raise ValueError(f"the pattern of {key!r} is malformed ({error}).") from None
 
 
 def _texts(value: Any, key: str) -> list[str]:

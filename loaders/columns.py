@@ -11,11 +11,12 @@ from kb.wording import joined, worded
 from loaders.column_map import ColumnMap
 from loaders.headers import HeaderIndex
 from loaders.layouts import Column
+from loaders.marks import is_mark
 
 _SOUNDS_RESTRICTIVE = re.compile(
     "公开|开放|密级|保密|涉密|控制|限制|受限|解密|解禁|权限|授权|공개|비밀|제한|열람|"
     "access(?!ion)|embargo|restrict|closed|private|privacy|confiden|consent|secre(?:t$|cy)|"
-    "public$|visib|permission|sensitiv"
+    "public$|visib|permission|sensitiv|withheld"
 )
 
 
@@ -29,7 +30,8 @@ def header_text(column: Column, transposed: bool) -> str:
 
 def is_expected(column: Column, index: HeaderIndex, column_map: ColumnMap) -> bool:
     """Whether a column without a field is known to be one, and needs no warning."""
-    return bool(column_map.column(column.header)) or is_counter(column, index)
+    header = column.header
+    return bool(column_map.column(header)) or is_mark(header.name) or is_counter(column, index)
 
 
 def is_counter(column: Column, index: HeaderIndex) -> bool:
@@ -40,9 +42,11 @@ def is_counter(column: Column, index: HeaderIndex) -> bool:
 def seems_to_restrict(column: Column, index: HeaderIndex) -> bool:
     name = column.header.group + column.header.name
     restricting = [s for _, field in index.targets if field.restricts for s in field.spellings]
-    return bool(
-        _SOUNDS_RESTRICTIVE.search(fold_heading(name)) or nearest(name, restricting, at_least=66)
-    )
+    return sounds_restrictive(name) or bool(nearest(name, restricting, at_least=66))
+
+
+def sounds_restrictive(header: str) -> bool:
+    return _SOUNDS_RESTRICTIVE.search(fold_heading(header)) is not None
 
 
 def unknown_column(column: Column, table: Table, index: HeaderIndex) -> Problem:

@@ -1,6 +1,5 @@
 """CSV and its kin. The encoding and the separator are those under which the headers are known."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,18 +10,12 @@ from itertools import islice
 from kb.errors import UnreadableFileError
 from kb.wording import worded
 from loaders import limits
+from loaders.encodings import decode, marked_encoding
 from loaders.sheets import Sheet
 
 Recognise = Callable[[Sheet], int]
 """How many fields a sheet's headers name."""
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Within a family the first that decodes is taken; between families the headers decide.
 _UNMARKED = (("gb18030",), ("cp950", "big5hkscs"), ("cp949",), ("utf-16-le",), ("utf-16-be",))
 _SEPARATORS = ",\t;|，"
@@ -93,40 +86,37 @@ def _check_not_cut(sheet: Sheet, text: str) -> None:
 
 
 def _decode(content: bytes, file: str, encoding: str | None, recognise: Recognise) -> str:
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if marked_encoding(content) or encoding:
+        return decode(content, file, encoding)
     try:
-        text = content.decode(marked or encoding or "utf-8")
-        if marked or encoding or "\0" not in text[:200]:
+        text = content.decode()
+        # UTF-16 without its mark has a zero in every Latin letter and separator.
+        if text[:200].count("\0") < 3:
             return text
         where = worded("it is not UTF-8")
-    except LookupError:
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        where = worded("line {line} is not {encoding}", line=line, encoding="UTF-8")
+    readings = sorted(_readings(content, recognise), reverse=True)
+    # Headers in plain ASCII read the same in several encodings, and so prove nothing.
+    ascii_only = _best_separator(content[:_SAMPLE_CHARACTERS].decode("ascii", "replace"), recognise)
+    if readings and readings[0][0] > max([ascii_only[0], *(score for score, _ in readings[1:])]):
+        return readings[0][1]
+    if (
+        _best_separator(content[:_SAMPLE_CHARACTERS].decode(errors="replace"), recognise)[0]
+        > ascii_only[0]
+    ):
         raise UnreadableFileError(
             worded(
-                "There is no encoding {encoding!r}. Try utf-8, gb18030, big5, cp949 or cp1252.",
-                encoding=encoding,
+                "{file}: the headers are UTF-8, but {where}. Retype that line.",
+                file=file,
+                where=where,
             )
-        ) from None
-    except UnicodeError as error:
-        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        where = worded(
-            "line {line} is not {encoding}",
-            line=line,
-            encoding=(marked or encoding or "utf-8").removesuffix("-sig").upper(),
         )
-    if not (marked or encoding):
-        readings = sorted(_readings(content, recognise), reverse=True)
-        # Headers in plain ASCII read the same in several encodings, and so prove nothing.
-        ascii_only = _best_separator(
-            content[:_SAMPLE_CHARACTERS].decode("ascii", "replace"), recognise
+    if b"\0" in content[:2000]:
+        raise UnreadableFileError(
+            worded("{file} is not a table. Save it as CSV, TSV, XLSX or XLS.", file=file)
         )
-        if readings and readings[0][0] > max(
-            [ascii_only[0], *(score for score, _ in readings[1:])]
-        ):
-            return readings[0][1]
-        if b"\0" in content[:2000]:
-            raise UnreadableFileError(
-                worded("{file} is not a table. Save it as CSV, TSV, XLSX or XLS.", file=file)
-            )
     raise UnreadableFileError(
         worded(
             "{file}: {where}, and the headers do not settle its encoding. Name it with "

@@ -1,47 +1,35 @@
-"""A view as a file."""
+"""A view in any of the export formats."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
-from pyoxigraph import DefaultGraph, RdfFormat
-
-from kb.errors import NotFoundError, RefusedError
-from kb.rdf import PREFIXES
+from kb.errors import NotFoundError
 from kb.reading import Reader
-from kb.storage.durable import replacing
-from kb.storage.leases import View, open_view
+from kb.storage.leases import View
+from kb.storage.transaction import stored_catalogue, without_cycle_collection
+from loaders.writing import dspace, ead, handover, tables
+from loaders.writing.rdf import RDF_FORMATS, write_rdf
+from loaders.writing.selection import Selection
 
-RDF_FORMATS = {
-    "nquads": RdfFormat.N_QUADS,
-    "ntriples": RdfFormat.N_TRIPLES,
-    "turtle": RdfFormat.TURTLE,
-    "jsonld": RdfFormat.JSON_LD,
+_WRITERS = {
+    "xlsx": tables.write_xlsx,
+    "csv": tables.write_csv,
+    "dbf": handover.write_dbf,
+    "dat59-xml": handover.write_xml,
+    "ead": ead.write_ead,
+    "dspace": dspace.write_dspace,
 }
-FORMATS = tuple(RDF_FORMATS)
+FORMATS = (*RDF_FORMATS, *_WRITERS)
 
 
-@contextmanager
-def _output(path: Path, view: View) -> Iterator[BinaryIO]:
-    try:
-        if str(path) == "-":
-            yield sys.stdout.buffer
-        else:
-            with replacing(path, private=view is View.STAFF) as file:
-                yield file
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise RefusedError(f"{path} cannot be written: {error.strerror or error}.") from None
-
-
-def export_view(reader: Reader, view: View, format_name: str, path: Path) -> None:
-    if format_name not in RDF_FORMATS:
-        raise NotFoundError(f"There is no format {format_name!r}. Use {', '.join(RDF_FORMATS)}.")
-    with ExitStack() as leases:
-        store = reader.read(lambda now: leases.enter_context(open_view(now.generation, view)))
-        with _output(path, view) as file:
-            prefixes = PREFIXES if format_name == "turtle" else None
-            store.dump(file, RDF_FORMATS[format_name], from_graph=DefaultGraph(), prefixes=prefixes)
+def export_view(reader: Reader, view: View, format_name: str, path: Path) -> list[str]:
+    """Gives a sentence for each thing that the format could not hold."""
+    if format_name not in FORMATS:
+        raise NotFoundError(f"There is no format {format_name!r}. Use {', '.join(FORMATS)}.")
+    if format_name in RDF_FORMATS:
+        write_rdf(reader, view, RDF_FORMATS[format_name], path)
+        return []
+    directory = reader.directory
+    with without_cycle_collection():
+        selection = Selection(stored_catalogue(directory), view, directory.settings().archive_name)
+        _WRITERS[format_name](selection, path)
+    return selection.notices

@@ -1,30 +1,31 @@
 """Files and folders as one batch of records."""
 
-import os
-import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from kb.catalogue import Rules
 from kb.errors import UnreadableFileError
+from kb.folding import narrow
 from kb.intake import Batch
 from kb.problems import Problem, file_problem
 from kb.progress import SILENT, Progress
-from kb.schema.schema import Schema
 from kb.values.model import Remark, Severity
 from kb.wording import joined, worded
-from loaders import limits
 from loaders.column_map import ColumnMap, read_column_map
-from loaders.delimited import read_delimited
+from loaders.documents import dspace
+from loaders.documents.dbase import MEMO_SUFFIXES
+from loaders.folders import content_of, printable, walk
+from loaders.formats import SUFFIXES, FormatReader, NoCatalogueError
+from loaders.headers import header_indexes
 from loaders.hierarchy import CarriedLevels
 from loaders.layouts import lay_out
 from loaders.recognition import Reading, Recogniser
 from loaders.sheets import Sheet
 from loaders.tables import TableReader
-from loaders.workbooks import is_workbook, read_workbook
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_TABLES = (".csv", ".tsv", ".tab", *_WORKBOOKS)
+_IF_A_CATALOGUE = worded("If it is a catalogue, name it on the command line.")
 
 
 @dataclass(frozen=True)
@@ -36,46 +37,65 @@ class ReadOptions:
 
 
 class BatchReader:
-    def __init__(self, schema: Schema, options: ReadOptions) -> None:
-        column_map = ColumnMap()
+    def __init__(self, rules: Rules, options: ReadOptions) -> None:
+        self._schema, self._options, self._map = rules.schema, options, ColumnMap()
         if options.column_map:
-            column_map = read_column_map(options.column_map, schema, options.profile)
-        self._recogniser = Recogniser(schema, column_map, options.profile)
-        self._encoding = options.encoding or column_map.encoding
-        self._open_by_default = options.open_by_default
+            self._map = read_column_map(options.column_map, rules.schema, options.profile)
+        self._recogniser = Recogniser(rules.schema, self._map, options.profile)
+        self._formats = FormatReader(
+            rules, self._recogniser, options.encoding or self._map.encoding
+        )
         self._carried = CarriedLevels()
         self._batch = Batch()
         self.on_table: Callable[[Sheet, Reading], None] = lambda *_: None
         """For those who show the user's own table back to them."""
 
     def read_paths(self, paths: Iterable[Path], progress: Progress = SILENT) -> Batch:
+        paths = list(paths)
         found = {file.resolve(): (file, name) for path in paths for file, name in self._find(path)}
-        names = [name for _, name in found.values()]
+        names = Counter(name for _, name in found.values())
         for file, name in found.values():
             progress.update(f"Reading {name}")
+            try:
+                content = content_of(file)
+            except UnreadableFileError as error:
+                self._report(name, None, "error", "unreadable", error.args[0], "")
+                continue
             # Two files of one name are told apart by their folders.
-            self._read_file(file, name if names.count(name) == 1 else _printable(str(file)))
+            self.read(
+                content, name if names[name] == 1 else printable(str(file)), file, file in paths
+            )
         return self.finish()
 
     def _find(self, path: Path) -> Iterator[tuple[Path, str]]:
         if not path.is_dir():
-            yield path, _printable(path.name)
+            yield path, printable(path.name)
             return
-        tables = 0
-        for file in sorted(_walk(path)):
-            name = _printable(file.relative_to(path).as_posix())
-            if file.suffix.lower() in _TABLES:
-                tables += 1
+        files, catalogues = walk(path), 0
+        items = {file.parent for file in files if file.name == dspace.DESCRIPTION}
+        for file in files:
+            name = printable(file.relative_to(path).as_posix())
+            # An item's other files are its content, whatever their endings.
+            if (
+                file.parent in items and file.name != dspace.DESCRIPTION
+            ) or file.suffix.lower() in MEMO_SUFFIXES:
+                continue
+            if file.suffix.lower() in SUFFIXES:
+                catalogues += 1
                 yield file, name
             else:
-                remedy = worded("If it is a catalogue, name it on the command line.")
                 self._report(
-                    name, None, "note", "passed-over", worded("This file was not read."), remedy
+                    name,
+                    None,
+                    "note",
+                    "passed-over",
+                    worded("This file was not read."),
+                    _IF_A_CATALOGUE,
                 )
-        if not tables:
-            message = worded("This folder holds no CSV, TSV, XLSX or XLS file.")
+        if not catalogues:
+            message = worded("This folder holds no catalogue file.")
             self._report(
-                _printable(str(path)),
+                printable(str(path)),
                 None,
                 "error",
                 "unreadable",
@@ -83,32 +103,18 @@ class BatchReader:
                 worded("Check the path."),
             )
 
-    def _read_file(self, path: Path, name: str) -> None:
-        try:
-            with path.open("rb") as file:
-                too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
-                content = b"" if too_large else file.read(limits.FILE_BYTES + 1)
-        except OSError as error:
-            message = worded(
-                "{file} cannot be read: {reason}.",
-                file=_printable(str(path)),
-                reason=error.strerror,
-            )
-            self._report(name, None, "error", "unreadable", message, worded("Check the path."))
-            return
-        if too_large or len(content) > limits.FILE_BYTES:
-            message = worded("This file is larger than {limit} GB.", limit=limits.FILE_BYTES >> 30)
-            self._report(name, None, "error", "unreadable", message, worded("Split it."))
-        else:
-            self.read(content, name)
-
-    def read(self, content: bytes, name: str) -> None:
+    def read(self, content: bytes, name: str, path: Path | None = None, named: bool = True) -> None:
         self._batch.files.append(name)
         try:
-            sheets = [s for s in self._sheets(content, name) if any(map(any, s.rows))]
+            found = self._formats.read(content, name, path)
         except UnreadableFileError as error:
-            self._report(name, None, "error", "unreadable", error.args[0], "")
+            aside = isinstance(error, NoCatalogueError) and not named
+            self._report(
+                name, None, "warning" if aside else "error", "unreadable", error.args[0], ""
+            )
             return
+        self._batch.finding_aids.update(map(narrow, found.finding_aids))
+        sheets = [sheet for sheet in found.sheets if any(map(any, sheet.rows))]
         if not sheets:
             self._report(
                 name,
@@ -118,24 +124,53 @@ class BatchReader:
                 worded("This file is empty."),
                 worded("Check the path."),
             )
-        readings = [self._recogniser.best_readings(sheet) for sheet in sheets]
-        any_table = any(found and found[0].convincing for found in readings)
-        for sheet, found in zip(sheets, readings, strict=True):
-            if len(found) == 1 and found[0].convincing:
-                self._read_table(sheet, found[0])
+        recognisers = [self._recogniser_for(sheet, found.from_dspace) for sheet in sheets]
+        readings = [r.best_readings(sheet) for r, sheet in zip(recognisers, sheets, strict=True)]
+        any_table = any(best and best[0].convincing for best in readings)
+        for sheet, recogniser, best in zip(sheets, recognisers, readings, strict=True):
+            if len(best) == 1 and best[0].convincing:
+                self._read_table(sheet, best[0], recogniser)
             else:
                 # Workbooks often have a sheet of instructions or code lists beside their tables.
-                aside = any_table and not (found and found[0].convincing)
-                self._batch.problems.append(_unrecognised(sheet, found, aside))
+                aside = any_table and not (best and best[0].convincing)
+                self._batch.problems.append(_unrecognised(sheet, best, aside))
 
-    def _sheets(self, content: bytes, name: str) -> Iterable[Sheet]:
-        if is_workbook(content):
-            return read_workbook(content, name)
-        return [read_delimited(content, name, self._encoding, self._recogniser.count_fields)]
+    def read_sheet(self, sheet: Sheet) -> None:
+        """For one that was made, not read, and so knows its profile."""
+        self._batch.files.append(sheet.file)
+        recogniser = self._recogniser_for(sheet, from_dspace=False)
+        self._read_table(sheet, recogniser.best_readings(sheet)[0], recogniser)
 
-    def _read_table(self, sheet: Sheet, reading: Reading) -> None:
-        reader = TableReader(sheet, reading, self._recogniser.column_map, self._carried)
-        records = list(reader.records(lay_out(sheet, reading, self._recogniser)))
+    def _recogniser_for(self, sheet: Sheet, from_dspace: bool) -> Recogniser:
+        asked = self._map.profile or self._options.profile
+        if asked in (None, "dc") and (from_dspace or dspace.is_batch_table(sheet)):
+            column_map = dspace.dspace_map(sheet, header_indexes(self._schema)["dc"], self._map)
+            return Recogniser(self._schema, column_map, None)
+        if sheet.profile is None:
+            return self._recogniser
+        if asked in (None, sheet.profile):
+            return Recogniser(self._schema, self._map, sheet.profile)
+        # Read without it, the records would lack whatever the map closes.
+        message = worded(
+            "This file holds records of the profile {own}, not {asked}.",
+            own=sheet.profile,
+            asked=asked,
+        )
+        self._report(
+            sheet.file,
+            None,
+            "error",
+            "unrecognised",
+            message,
+            worded("Load it without --map and --profile."),
+        )
+        return Recogniser(self._schema, ColumnMap(), sheet.profile)
+
+    def _read_table(self, sheet: Sheet, reading: Reading, recogniser: Recogniser) -> None:
+        reader = TableReader(
+            sheet, reading, recogniser.column_map, self._carried, self._options.open_by_default
+        )
+        records = list(reader.records(lay_out(sheet, reading, recogniser)))
         self.on_table(sheet, reading)
         self._batch.records += records
         self._batch.problems += reader.problems
@@ -157,29 +192,8 @@ class BatchReader:
         )
 
     def finish(self) -> Batch:
-        for record in self._batch.records:
-            record.open_by_default = self._open_by_default
         self._batch.records += self._carried.records
         return self._batch
-
-
-def _walk(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise UnreadableFileError(
-            worded("{file} cannot be read: {reason}.", file=error.filename, reason=error.strerror)
-        )
-
-    # Office lock files and a Mac's resource forks have the endings of tables, but are not.
-    hidden = (".", "~$", "__MACOSX")
-    for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = [name for name in folders if not name.startswith(hidden)]
-        links = [name for name in folders if Path(parent, name).is_symlink()]
-        yield from (Path(parent, name) for name in names + links if not name.startswith(hidden))
-
-
-def _printable(name: str) -> str:
-    """The same name on a Mac and elsewhere, and valid text even if its bytes are not."""
-    return unicodedata.normalize("NFC", os.fsencode(name).decode("utf-8", "backslashreplace"))
 
 
 def _unrecognised(sheet: Sheet, readings: list[Reading], aside: bool) -> Problem:

@@ -35,6 +35,9 @@ def expand_joined_number(record: Record, origin: Origin, profile: Profile) -> No
                         "error", "joined-number", message, worded("Make the two agree.")
                     )
                     origin.remarks.append((field.path, remark, text))
+                elif len(typed[0]) < len(part):
+                    # A spreadsheet drops the zeros of a number, but not those within a joined one.
+                    typed[0] = part
 
 
 def _required_numbers(profile: Profile) -> list[str]:

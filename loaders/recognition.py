@@ -7,6 +7,7 @@ from itertools import islice, zip_longest
 from kb.schema.schema import Schema
 from loaders.column_map import ColumnMap
 from loaders.headers import Header, HeaderIndex, Target, header_indexes
+from loaders.marks import is_mark
 from loaders.sheets import Sheet
 
 _LINES_ABOVE, _LINES_BESIDE, _SAMPLE_ROWS = 30, 4, 120
@@ -44,8 +45,14 @@ class Reading:
     names_only: bool
 
     @property
-    def rank(self) -> tuple[int, int, int]:
-        return self.fields, -self.missing, -self.carried
+    def rank(self) -> tuple[int, ...]:
+        profile = self.index.profile
+        return (
+            self.fields,
+            -self.missing,
+            -self.carried,
+            -len(profile.fields) * profile.whole_header,
+        )
 
 
 def transpose(rows: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -62,7 +69,10 @@ class Recogniser:
     def match(self, index: HeaderIndex, headers: Sequence[Header]) -> list[list[Target]]:
         """The fields that each column fills. A map's word comes before the header's own."""
         mapped = [self.column_map.column(header) for header in headers]
-        own = index.match([Header("") if k else h for h, k in zip(headers, mapped, strict=True)])
+        left = (
+            Header("") if k or is_mark(h.name) else h for h, k in zip(headers, mapped, strict=True)
+        )
+        own = index.match(list(left))
         return [
             self.column_map.columns[key] if key else targets if len(targets) == 1 else []
             for key, targets in zip(mapped, own, strict=True)
@@ -75,6 +85,9 @@ class Recogniser:
     def best_readings(self, sheet: Sheet) -> list[Reading]:
         """The best place for the headers, read by each profile that fits them equally well."""
         best: list[Reading] = []
+        if sheet.profile:
+            lines = HeaderLines(False, 0, 0)
+            return [Reading(lines, self._indexes[0], len(sheet.rows[0]), 0, 0, True, False)]
         for lines, headers in _candidates(sheet):
             filled = [header for header in headers if header.name]
             # Below a line of nothing but field names, there is no need to look for a better one.
@@ -86,6 +99,8 @@ class Recogniser:
             indexes = [index for index in self._indexes if self._chosen or index.knows_any(filled)]
             for index in indexes:
                 reading = self._read(lines, index, filled)
+                if not self._chosen and _lacks_most(reading):
+                    continue
                 if reading.fields > (best[0].fields if best else 0):
                     best = [reading]
                 elif best and lines == best[0].lines and reading.rank >= best[0].rank:
@@ -106,6 +121,11 @@ class Recogniser:
             convincing = len(targets) >= min(2, len(headers))
         carried, names_only = len(targets) - len(own), len(targets) == len(headers) > 3
         return Reading(lines, index, len(targets), missing, carried, convincing, names_only)
+
+
+def _lacks_most(reading: Reading) -> bool:
+    profile = reading.index.profile
+    return profile.whole_header and 3 * reading.fields < 2 * len(profile.fields)
 
 
 def _candidates(sheet: Sheet) -> Iterator[tuple[HeaderLines, list[Header]]]:

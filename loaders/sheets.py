@@ -15,19 +15,21 @@ Spot = tuple[int, int]
 """Row and column, from 0."""
 
 _LINE_END = re.compile("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+# A terminal's colour codes go whole.
+_CONTROL = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 # NFC would replace these, and a name is shown as its bearer writes it.
 _COMPATIBILITY_IDEOGRAPH = re.compile("([\uf900-\ufaff\U0002f800-\U0002fa1f])")
 _FORCED_TEXT = re.compile(r'="((?:[^"]|"")*)"')
 
+_FORMULA = re.compile("'*[-=+@＝＋－＠]")
 _CONTROL_REMOVED = Remark(
     "warning",
     "control-character",
     worded("This held control characters, which were removed."),
     worded("Retype the cell if it looks wrong."),
 )
-_GARBLED = Remark(
+GARBLED = Remark(
     "error",
     "garbled",
     worded("This holds the replacement character, so text was lost when the file was converted."),
@@ -45,6 +47,13 @@ class Sheet:
     """Cells whose type is a fault only in a column of codes."""
     merges: list[tuple[Spot, Spot]] = field(default_factory=list)
     is_delimited: bool = False
+    profile: str | None = None
+    """Where the file's format says what its records are."""
+    places: list[int | str] = field(default_factory=list)
+    """Where the file is no grid: for each row, its line number or IRI."""
+    sources: dict[int, tuple[str, str]] = field(default_factory=dict)
+    """For a row of a staff export, the file and place from which it was first loaded."""
+    notes: list[Remark] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -67,10 +76,13 @@ class Sheet:
             if len(cell) > limits.CELL_CHARACTERS:
                 raise UnreadableFileError(
                     worded(
-                        "{file}: cell {column}{row} has more than {limit:,} characters. Shorten it.",
+                        "{file}: {place} has more than {limit:,} characters. Shorten it.",
                         file=self.title,
-                        column=column_letters(column),
-                        row=len(self.rows) + 1,
+                        place=worded("a value of the record at {place}", place=self.places[-1])
+                        if self.places
+                        else worded(
+                            "cell {cell}", cell=f"{column_letters(column)}{len(self.rows) + 1}"
+                        ),
                         limit=limits.CELL_CHARACTERS,
                     )
                 )
@@ -84,8 +96,10 @@ class Sheet:
         if _is_settled(text):
             return text
         if "\ufffd" in text:
-            self.remarks[spot] = _GARBLED
-        if forced := _FORCED_TEXT.fullmatch(text):
+            self.remarks[spot] = GARBLED
+        if self.is_delimited and text.startswith("'") and _FORMULA.match(text):
+            text = text[1:]
+        elif not self.places and (forced := _FORCED_TEXT.fullmatch(text)):
             text = forced[1].replace('""', '"').strip()
         pieces = _COMPATIBILITY_IDEOGRAPH.split(text)
         pieces[::2] = [unicodedata.normalize("NFC", piece) for piece in pieces[::2]]
@@ -93,4 +107,17 @@ class Sheet:
 
 
 def _is_settled(text: str) -> bool:
-    return '="' not in text and "\ufffd" not in text and unicodedata.is_normalized("NFC", text)
+    marked = '="' in text or "'" in text or "\ufffd" in text
+    return not marked and unicodedata.is_normalized("NFC", text)
+
+
+def for_csv(text: str) -> str:
+    """So that a spreadsheet runs no formula, and we read the same text again."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def for_text_cell(text: str) -> str:
+    """So that we read the same text again. XlsxWriter would take <r>…</r> for markup."""
+    if _FORCED_TEXT.fullmatch(text) or (text.startswith("<r>") and text.endswith("</r>")):
+        return '="' + text.replace('"', '""') + '"'
+    return text

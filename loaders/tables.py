@@ -1,22 +1,32 @@
 """A laid-out sheet as records."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 from kb.problems import Problem, file_problem
-from kb.records import Origin, Record, Slot, Table
-from kb.schema.profile import Profile
+from kb.records import Form, Origin, Record, Slot, Table
+from kb.schema.profile import Field, Profile
 from kb.values.model import Remark
 from kb.wording import worded
 from loaders import columns
 from loaders.column_map import ColumnMap
-from loaders.headers import Header
+from loaders.headers import Header, Target
 from loaders.hierarchy import CarriedLevels, expand_joined_number
 from loaders.layouts import Block, Column, Layout
+from loaders.marks import LOADED_AS, RESTRICTS, LoadedAs, without_mark
 from loaders.recognition import Reading
-from loaders.sheets import Sheet
+from loaders.sheets import GARBLED, Sheet
 
-_CODE_READERS = ("code", "reference", "fileName")
+_CODE_READERS = ("code", "identifier", "reference", "fileName")
+_FORMS: dict[str, Form] = {LoadedAs.CARRIED: Form.CARRIED, LoadedAs.SKIPPED: Form.HOLD}
+_UNKNOWN_MARK = Remark(
+    "error",
+    "loaded-as",
+    worded("The column [loaded as] has a value that is not understood."),
+    worded("Use one of: {names}.", names=" | ".join(LoadedAs)),
+)
+_SECTION = Remark("note", "section", worded("This row is a heading or a gap, and no record."), "")
 _SHIFTED = Remark(
     "error",
     "extra-cells",
@@ -29,11 +39,18 @@ _SHIFTED = Remark(
 
 class TableReader:
     def __init__(
-        self, sheet: Sheet, reading: Reading, column_map: ColumnMap, carried: CarriedLevels
+        self,
+        sheet: Sheet,
+        reading: Reading,
+        column_map: ColumnMap,
+        carried: CarriedLevels,
+        open_by_default: bool,
     ) -> None:
         self._sheet, self._lines, self._index = sheet, reading.lines, reading.index
         self._profile = reading.index.profile
         self._map, self._carried = column_map, carried
+        self._open_by_default = open_by_default
+        self._padded = [field for field in self._profile.fields.values() if field.digits]
         self._reported: set[str] = set()
         self._remarked = {
             spot[self._lines.transposed] for spot in (*sheet.remarks, *sheet.not_codes)
@@ -46,7 +63,10 @@ class TableReader:
             for block in layout.blocks
             for remark in columns.map_remarks(block.columns, self._map)
         )
-        self.problems += [file_problem(self._sheet.file, self._sheet.name, r) for r in remarks]
+        self.problems += [
+            file_problem(self._sheet.file, self._sheet.name, r)
+            for r in (*self._sheet.notes, *remarks)
+        ]
         if layout.title_rows:
             rows = ", ".join(str(row + 1) for row in layout.title_rows)
             message = worded(
@@ -66,7 +86,9 @@ class TableReader:
             if owner is profile or field.in_key
         ]
         sheet, lines = self._sheet, self._lines
-        return Table(sheet.file, sheet.name, lines.transposed, lines.last, tuple(slots))
+        return Table(
+            sheet.file, sheet.name, lines.transposed, lines.last, tuple(slots), sheet.places
+        )
 
     def _read_block(self, block: Block) -> Iterator[Record]:
         index = self._index
@@ -75,6 +97,13 @@ class TableReader:
         unmatched = [column for column in (*block.columns, *beyond) if not column.targets]
         unknown = [c for c in unmatched if not columns.is_expected(c, index, self._map)]
         doubtful = [c for c in unknown if c.header.name and columns.seems_to_restrict(c, index)]
+        doubtful += [c for c in unmatched if c.header.name.startswith(RESTRICTS)]
+        marking = next((c for c in unmatched if c.header.name == LOADED_AS), None)
+        kept = [
+            (c, without_mark(columns.header_text(c, self._lines.transposed)))
+            for c in unmatched
+            if c is not marking
+        ]
         counters = {c.position for c in unmatched if columns.is_counter(c, index)}
         levels = {self._profile, *(target.profile for target in index.targets)}
         tables = {level: self._table(block.columns, level) for level in levels}
@@ -85,33 +114,54 @@ class TableReader:
                 self._reported.add(header)
                 self.problems.append(columns.unknown_column(column, tables[self._profile], index))
         matched = [(c, index.extension_name(c.header)) for c in block.columns if c.targets]
+        fallbacks = [
+            (target, column)
+            for target, key in self._map.fallbacks.items()
+            for column in block.columns
+            if self._map.column(column.header) == key
+        ]
         for line, cells in block.records:
             if counters and not any(
                 _at(cells, c) for c in (*block.columns, *beyond) if c.position not in counters
             ):
                 continue
-            record = self._record(line, cells, matched, tables)
-            record.extras = [
-                (columns.header_text(column, self._lines.transposed), text)
-                for column in unmatched
-                if (text := _at(cells, column))
-            ]
-            record.doubt = next((c.header.name for c in doubtful if _at(cells, c)), "")
+            if self._profile.section_rows and _is_section(cells):
+                self.problems.append(
+                    file_problem(self._sheet.file, self._sheet.name, _SECTION, line + 1)
+                )
+                continue
+            record = self._record(line, cells, matched, fallbacks, tables)
+            record.extras = [(name, text) for column, name in kept if (text := _at(cells, column))]
+            record.doubt = next(
+                (without_mark(c.header.name) for c in doubtful if _at(cells, c)), ""
+            )
+            self._note_how_loaded(record, _at(cells, marking) if marking else "")
             if record.origin and line in self._remarked:
                 self._add_cell_remarks(record.origin, [*block.columns, *beyond])
             if record.origin and self._sheet.is_delimited and any(_at(cells, c) for c in beyond):
                 record.origin.remarks.append((None, _SHIFTED, ""))
             yield record
 
+    def _note_how_loaded(self, record: Record, mark: str) -> None:
+        if mark and mark not in tuple(LoadedAs) and record.origin:
+            record.origin.remarks.append((None, _UNKNOWN_MARK, mark))
+        record.form = _FORMS.get(mark, Form.WHOLE)
+        record.public_copy = mark == LoadedAs.PUBLIC_COPY
+        # Noted only where it decides anything, so that --open alone changes no other record.
+        if self._profile.is_silent(record.cells):
+            asked = self._open_by_default and mark != LoadedAs.CLOSED
+            record.open_by_default = asked or mark == LoadedAs.OPEN
+
     def _record(
         self,
         line: int,
         cells: list[str],
         matched: list[tuple[Column, str]],
+        fallbacks: list[tuple[Target, Column]],
         tables: dict[Profile, Table],
     ) -> Record:
         column_map = self._map
-        adapts = column_map.separators or column_map.values
+        adapts = column_map.adapts
         filled: dict[Profile, dict[str, list[str]]] = defaultdict(dict)
         for column, extension in matched:
             if text := _at(cells, column):
@@ -123,16 +173,20 @@ class TableReader:
                         own = filled[target.profile]
                         earlier = own.get(target.field.path)
                         own[target.field.path] = earlier + texts if earlier else texts
+        for target, column in fallbacks:
+            if texts := column_map.adapt(target, _at(cells, column)):
+                filled[target.profile].setdefault(target.field.path, texts)
         for (profile, field), texts in (column_map.defaults | column_map.constants).items():
             if texts:
                 filled[profile].setdefault(field.path, list(texts))
         origin = Origin(tables[self._profile], line, cells)
         own = filled.pop(self._profile, {})
-        record = Record(
-            self._profile.id, own, file=self._sheet.file, place=origin.describe(), origin=origin
-        )
+        file, place = self._sheet.sources.get(line) or (self._sheet.file, origin.describe())
+        record = Record(self._profile.id, own, file=file, place=place, origin=origin)
         if self._profile.level:
             expand_joined_number(record, origin, self._profile)
+        for field in self._padded:
+            _restore_zeros(record, origin, field)
         for level, carried in filled.items():
             self._carried.add(level, carried, record, Origin(tables[level], line, cells))
         return record
@@ -144,9 +198,33 @@ class TableReader:
             remark = self._sheet.remarks.get(spot)
             if any(field.reader in _CODE_READERS for _, field in column.targets):
                 remark = remark or self._sheet.not_codes.get(spot)
+            text = _at(origin.cells, column)
+            if remark is GARBLED and column.targets:
+                # A map may say what to do with a character that was lost long ago.
+                adapted = [
+                    piece for target in column.targets for piece in self._map.adapt(target, text)
+                ]
+                remark = remark if "\ufffd" in "".join(adapted) else None
             if remark:
                 slot = Slot(column.position, columns.header_text(column, transposed), None)
-                origin.remarks.append((slot, remark, _at(origin.cells, column)))
+                origin.remarks.append((slot, remark, text))
+
+
+def _restore_zeros(record: Record, origin: Origin, field: Field) -> None:
+    for position, text in enumerate(record.cells.get(field.path, ())):
+        if len(text) < field.digits and re.fullmatch("[1-9][0-9]*", text):
+            padded = record.cells[field.path][position] = text.zfill(field.digits)
+            message = worded(
+                "This number has lost its zeros, and is read as {padded}.", padded=padded
+            )
+            remedy = worded("Format the column as text.")
+            origin.remarks.append((field.path, Remark("warning", "zeros", message, remedy), text))
+
+
+def _is_section(cells: list[str]) -> bool:
+    """Dots, or a numbered heading such as 8.传承 with nothing beside it."""
+    filled = [cell for cell in cells if cell.strip(".…．·")]
+    return not filled or (filled == cells[:1] and re.match(r"\d+[.．、]", filled[0]) is not None)
 
 
 def _at(cells: list[str], column: Column) -> str:

@@ -1,17 +1,20 @@
 """XLSX, XLS and OpenDocument workbooks."""
 
 import io
-import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 from kb.errors import UnreadableFileError
 from kb.values.measures import clock
 from kb.values.model import Remark
 from kb.wording import worded
 from loaders import limits
+from loaders.marks import LISTS_SHEET, PROBLEMS_SHEET
 from loaders.sheets import Sheet, Spot
+from loaders.xlsx_cells import Oddities, oddities
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -32,7 +35,22 @@ _ROUNDED_CODE = Remark(
     ),
     worded("Format the column as text, and type the code again."),
 )
-_ESCAPE = re.compile("_x(00[01][0-9A-F])_")
+_FAILED_FORMULA = Remark(
+    "error",
+    "formula",
+    worded("This cell's formula has failed, or was never worked out."),
+    worded("Mend it, or type the value."),
+)
+# The last two are how zipfile reports a password and an unknown compression.
+ZIP_FAULTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    ValueError,
+    RuntimeError,
+    NotImplementedError,
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -42,18 +60,24 @@ def is_workbook(content: bytes) -> bool:
 def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
+    odd: dict[str, Oddities] = {}
     try:
         if content.startswith(_ZIP):
-            _check_unpacked_size(content, file)
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                limits.check_unpacked_size(archive, file)
+                odd = oddities(archive, file)
         elif _ENCRYPTED in content:
             raise PasswordError
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in workbook.sheets_metadata:
-            if about.typ != SheetTypeEnum.WorkSheet:
+            if about.typ != SheetTypeEnum.WorkSheet or about.name in (LISTS_SHEET, PROBLEMS_SHEET):
                 continue
             source = workbook.get_sheet_by_name(about.name)
             sheet = Sheet(file, about.name, merges=list(source.merged_cell_ranges or ()))
-            for row, cells in enumerate(source.to_python(skip_empty_area=False)):
+            grid: list[list[Any]] = source.to_python(skip_empty_area=False)
+            if about.name in odd:
+                _mend(grid, odd[about.name], sheet)
+            for row, cells in enumerate(grid):
                 sheet.append([_text(cell, sheet, (row, i)) for i, cell in enumerate(cells)])
             yield sheet
     except PasswordError:
@@ -63,7 +87,7 @@ def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
     except BaseException as error:
         # The reader is Rust, and a damaged file can make it panic.
         panicked = type(error).__name__ == "PanicException"
-        if not (panicked or isinstance(error, CalamineError | zipfile.BadZipFile | OSError)):
+        if not (panicked or isinstance(error, (CalamineError, *ZIP_FAULTS))):
             raise
         raise UnreadableFileError(
             worded(
@@ -72,22 +96,26 @@ def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
         ) from None
 
 
-def _check_unpacked_size(content: bytes, file: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise UnreadableFileError(
-                worded(
-                    "{file} unpacks to more than {limit} GB. Split it.",
-                    file=file,
-                    limit=limits.UNPACKED_BYTES >> 30,
-                )
-            )
+def _mend(grid: list[list[Any]], odd: Oddities, sheet: Sheet) -> None:
+    for (row, column), width in odd.widths.items():
+        number = grid[row][column] if row < len(grid) and column < len(grid[row]) else None
+        if (
+            isinstance(number, int | float)
+            and float(number).is_integer()
+            and 0 <= number < 10**_DIGITS_KEPT
+        ):
+            grid[row][column] = str(int(number)).zfill(width)
+    for (row, column), text in odd.errors.items():
+        grid += [[] for _ in range(row + 1 - len(grid))]
+        grid[row] += [""] * (column + 1 - len(grid[row]))
+        grid[row][column] = text
+        sheet.remarks[row, column] = _FAILED_FORMULA
 
 
 def _text(cell: object, sheet: Sheet, spot: Spot) -> str:
     match cell:
         case str():
-            return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell) if "_x" in cell else cell
+            return cell
         case bool():
             return str(cell).upper()
         case int() | float():

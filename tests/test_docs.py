@@ -20,7 +20,9 @@ def text(name):
 
 
 def test_generated_files_are_current():
-    stale = [path.name for path, content in generated().items() if path.read_text("utf-8") != content]
+    stale = [
+        path.name for path, content in generated().items() if path.read_text("utf-8") != content
+    ]
     assert stale == [], "run: python -m tests.support.generated"
 
 
@@ -36,7 +38,9 @@ def test_links_lead_somewhere(page):
 
 def test_every_command_format_and_python_name_is_listed():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [n for n in (*get_command(app).commands, *api.__all__) if f"`{n}" not in text("reference.md")] == []
+    assert [
+        n for n in (*get_command(app).commands, *api.__all__) if f"`{n}" not in text("reference.md")
+    ] == []
     assert [name for name in FORMATS if f"{name}`" not in manual] == []
 
 
@@ -48,12 +52,15 @@ def test_every_setting_is_listed_with_its_default(name):
 
 
 def test_the_examples_of_a_map_and_a_field_work(kb, tmp_path):
-    column_map, shape = (re.search(f"```{kind}\n(.*?)```", text("loading.md"), re.S)[1] for kind in ("toml", "turtle"))
+    column_map, shape = (
+        re.search(f"```{kind}\n(.*?)```", text("loading.md"), re.S)[1]
+        for kind in ("toml", "turtle")
+    )
     (tmp_path / "map.toml").write_text(column_map, "utf-8")
     (tmp_path / "t.csv").write_text("Call no.,title,Speaker,Status,Shelf\n1,Nets,A|B,Y,3\n")
     assert api.load(tmp_path / "t.csv", kb=kb, column_map=tmp_path / "map.toml")["problems"] == []
     assert values(kb, "?item a vv:Item ; vv:narrator/rdfs:label ?x", "public") == ["A", "B"]
     (kb / "profiles").mkdir()
     (kb / "profiles/own.ttl").write_text(shape, "utf-8")
-    (tmp_path / "t.csv").write_text("identifier,title,shelf\n2,Boats,4\n")
-    assert api.load(tmp_path / "t.csv", kb=kb)["problems"] == []
+    (tmp_path / "u.csv").write_text("identifier,title,shelf\n2,Boats,4\n")
+    assert api.load(tmp_path / "u.csv", kb=kb)["problems"] == []

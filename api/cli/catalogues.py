@@ -47,6 +47,14 @@ ProfileId = Annotated[
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The encoding, where the headers do not show it.")
 ]
+ReportFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--report",
+        metavar="FILE",
+        help="Write the marked table (.xlsx) or the SHACL report (.ttl).",
+    ),
+]
 All = Annotated[bool, typer.Option("--all", help="List every problem, not five of a kind.")]
 
 
@@ -62,7 +70,7 @@ def _print(report: "Report", as_json: bool, everything: bool) -> None:
     if as_json:
         show_json(report.as_json())
         for problem in report.problems if report.unreadable else ():
-            if problem.severity == "error" and problem.row is None and problem.field is None:
+            if problem.severity == "error" and not (problem.row or problem.field or problem.place):
                 place = "" if problem.file in problem.message else f"{problem.file}: "
                 say(f"Error: {place}{problem.message} {problem.remedy}".rstrip())
         return
@@ -99,7 +107,9 @@ def load(
     _skip_cycle_collection()
     options = ReadOptions(column_map, profile, encoding, open_by_default)
     with showing_progress() as progress:
-        report = operations.load(paths, directory(kb), options, skip_invalid, reinstate, progress)
+        report = operations.load(
+            operations.Job(paths, options, progress), directory(kb), skip_invalid, reinstate
+        )
     _print(report.in_language(language), as_json, everything)
     if report.outcome is None:
         if not as_json:
@@ -116,11 +126,12 @@ def validate(
     profile: ProfileId = None,
     encoding: Encoding = None,
     engine: Annotated[EngineName, typer.Option(help="The SHACL engine.")] = EngineName.COMPILED,
+    report_file: ReportFile = None,
     everything: All = False,
     language: Language = LanguageName.EN,
     as_json: AsJson = False,
 ) -> None:
-    """Check catalogues as load would, and write nothing."""
+    """Check catalogues as load would, and store nothing."""
     from api import operations
     from kb.validation.engine import Engine
     from loaders.files import ReadOptions
@@ -128,6 +139,7 @@ def validate(
     _skip_cycle_collection()
     options = ReadOptions(column_map, profile, encoding)
     with showing_progress() as progress:
-        report = operations.validate(paths, directory(kb), options, Engine(engine), progress)
+        job = operations.Job(paths, options, progress, report_file, language)
+        report = operations.validate(job, directory(kb), Engine(engine))
     _print(report.in_language(language), as_json, everything)
     raise typer.Exit(2 if report.unreadable else 0 if report.conforms else 1)

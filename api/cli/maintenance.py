@@ -108,17 +108,22 @@ def restore(
 def check(
     kb: Kb = DEFAULT_KB,
     repair: Annotated[bool, typer.Option("--repair", help="Rebuild damaged views.")] = False,
+    files: Annotated[bool, typer.Option("--files", help="Read every attached file too.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Check that the knowledge base is whole, and that the views match the records."""
+    from kb.collecting import fixity
     from kb.upkeep import integrity
 
     with showing_progress() as progress:
         result = integrity.check(directory(kb), repair, progress)
+        attached = fixity.attached_files(directory(kb)) if files and result.records else []
+        lost = list(fixity.file_faults(attached, progress))
     if as_json:
-        show_json({"ok": not result.faults} | asdict(result))
+        of_files = {"files": len(attached), "file_faults": lost} if files else {}
+        show_json({"ok": not (result.faults or lost)} | asdict(result) | of_files)
     else:
-        for fault in result.faults:
+        for fault in (*result.faults, *lost):
             show(f"error: {fault}")
         for fault in result.repaired:
             show(f"repaired: {fault}")
@@ -126,4 +131,8 @@ def check(
             show(f"{kb} is whole: {counted(result.records, 'record')}.")
         elif result.records:
             show("The records are whole. To mend the rest, run: vivavoce check --repair")
-    raise typer.Exit(1 if result.faults else 0)
+        if files:
+            show(
+                f"Of {counted(len(attached), 'attached file')}, {len(attached) - len(lost):,} as they were."
+            )
+    raise typer.Exit(1 if result.faults or lost else 0)

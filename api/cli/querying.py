@@ -142,11 +142,18 @@ def search(
 @commands.command()
 def export(
     format_name: Annotated[
-        str, typer.Option("--format", metavar="FORMAT", help="nquads, ntriples, turtle or jsonld.")
+        str,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="nquads, ntriples, turtle, jsonld, xlsx, csv, dbf, dat59-xml, ead or dspace.",
+        ),
     ],
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="PATH", help="The file, or - for standard output."),
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="The file or folder, or - for standard output."
+        ),
     ],
     kb: Kb = DEFAULT_KB,
     view: ViewOption = ViewName.PUBLIC,
@@ -157,6 +164,8 @@ def export(
     from loaders.exports import export_view
 
     with showing_progress() as progress:
-        export_view(Reader(directory(kb), progress), View(view), format_name, output)
+        notices = export_view(Reader(directory(kb), progress), View(view), format_name, output)
+    for notice in notices:
+        say(f"Note: {notice}")
     if str(output) != "-":
         say(f"Wrote the {view} view to {output}.")

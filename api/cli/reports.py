@@ -16,7 +16,7 @@ def _table(problem: Problem) -> str:
 
 
 def _example(problem: Problem) -> str:
-    spot = problem.cell or (f"row {problem.row}" if problem.row else "")
+    spot = problem.cell or problem.place or (f"row {problem.row}" if problem.row else "")
     value = " ".join(problem.value.split())
     value = value if len(value) <= _VALUE_LENGTH else value[:_VALUE_LENGTH] + "…"
     return ", ".join(filter(None, (_table(problem), spot))) + (f': "{value}"' if value else "")
@@ -59,10 +59,10 @@ def show_problems(problems: list[Problem], everything: bool) -> None:
         _show_group(group, len(group) if everything else _EXAMPLES)
 
 
-def show_verdict(report: Report) -> None:
+def show_verdict(report: Report, noun: str = "record") -> None:
     found = Counter(problem.severity for problem in report.problems)
     tally = ", ".join(counted(found[severity], severity) for severity in reversed(_SEVERITIES))
-    show(f"Checked {counted(report.records, 'record')}: {tally}.")
+    show(f"Checked {counted(report.records, noun)}: {tally}.")
 
 
 def show_outcome(outcome: Outcome, everything: bool = False) -> None:

@@ -1,19 +1,23 @@
-"""`demo` and `serve`."""
+"""`demo`, `serve` and `publish`."""
 
 import socket
 import sys
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from api.cli.options import DEFAULT_KB, Kb, directory
-from api.cli.terminal import say, showing_progress
+from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.terminal import say, show, show_json, showing_progress
 from kb.errors import RefusedError
 
 commands = typer.Typer()
 
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
+GraphIri = Annotated[
+    str | None, typer.Option(metavar="IRI", help="The store's graph, if not the usual one.")
+]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes any that is free.")]
 
 
@@ -37,7 +41,7 @@ def demo(
     say(f"The demo is in {kb}. It is fiction: its people and their stories are invented.")
     show_outcome(outcome)
     if serving:
-        serve(kb, host, port, None)
+        serve(kb, host, port)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -61,13 +65,25 @@ def serve(
         float | None,
         typer.Option(metavar="SECONDS", min=0.001, help="Overrides the setting query_seconds."),
     ] = None,
+    store: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Serve what `publish` put in this SPARQL store."),
+    ] = None,
+    graph: GraphIri = None,
 ) -> None:
     """Serve the public view to everyone, and the staff view to those with a token."""
     import uvicorn
 
-    from api.http.app import create_app
+    from api.http.app import app_for, create_app
+    from api.http.sources import ExternalService
 
-    app = create_app(kb, timeout=timeout)
+    if store:
+        from kb.external.client import connect
+
+        say("Indexing the store's graph…")
+        app = app_for(ExternalService(kb, timeout, connect(store, graph=graph)))
+    else:
+        app = create_app(kb, timeout=timeout)
     config = uvicorn.Config(
         app,
         http="h11",
@@ -79,8 +95,40 @@ def serve(
         timeout_graceful_shutdown=2,
         h11_max_incomplete_event_size=3 * directory(kb).settings().query_bytes + 65536,
     )
+    source = store.partition("?")[0] if store else kb
     with _listen(host, port) as listener:
         address = f"[{host}]" if ":" in host else host
         sys.stdout.flush()
-        say(f"Serving {kb} at http://{address}:{listener.getsockname()[1]}/ (Ctrl+C stops it)")
+        say(f"Serving {source} at http://{address}:{listener.getsockname()[1]}/ (Ctrl+C stops it)")
         uvicorn.Server(config).run([listener])
+
+
+@commands.command()
+def publish(
+    url: Annotated[str, typer.Argument(help="A SPARQL store, or its query service.")],
+    kb: Kb = DEFAULT_KB,
+    update: Annotated[
+        str | None, typer.Option(metavar="URL", help="Its update service, if that is elsewhere.")
+    ] = None,
+    graph: GraphIri = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Even if the graph holds other data.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Copy the public view to an external store; after that, only the changes."""
+    from kb.external import publishing
+    from kb.external.client import connect
+    from kb.reading import Reader
+
+    directory(kb).pointer()
+    with showing_progress() as progress, closing(connect(url, update, graph)) as store:
+        done = publishing.publish(Reader(directory(kb), progress), store, replace, progress)
+    if as_json:
+        show_json(done._asdict() | {"graph": store.address.graph})
+    else:
+        show(
+            f"Added {done.added:,} and removed {done.removed:,}. <{store.address.graph}> has {done.triples:,} triples."
+        )
+    if (until := directory(kb).pointer().valid_until) < "9999":
+        say(f"An embargo ends on {until}. The store shows that once you publish again.")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import strawberry
 
 from api.graphql.resolvers import Info, as_object, our_language, resolved, terms, texts, value
-from kb.browse.fields import fields_of, profile_of
+from kb.browse.fields import fields_of
 from kb.folding import fold_heading
-from kb.rdf import DCTERMS, RDF, VV, lexical, shorten
+from kb.rdf import DCTERMS, OWL, RDF, SKOS, VV, lexical, shorten
 from kb.schema.profile import Profile
 
 _NAME_IN = {"zh-Hans": VV.hanjaName, "zh-Hant": VV.hanjaName, "en": VV.romanName}
@@ -62,14 +62,19 @@ class Node:
 
     identifier: str | None = value("Its own number in the catalogue.", DCTERMS.identifier)
     identifiers: list[str] = texts("All of its numbers.", DCTERMS.identifier)
+
+    @resolved("Its other IRIs: ours that were merged into it, and those in authority files.")
+    async def same_as(self, info: Info) -> list[str]:
+        return sorted(await terms(info, self.iri, OWL.sameAs, SKOS.exactMatch))
+
     withheld_because: str | None = value(
         "For staff: why the public cannot see this record.", VV.withheldBecause
     )
 
     @resolved("The standard of its record. Null if it is only mentioned.")
     async def standard(self, info: Info) -> Standard | None:
-        profile: Profile | None = profile_of(
-            info.context.view.schema, await terms(info, self.iri, RDF.type)
+        profile: Profile | None = info.context.view.schema.profile_of(
+            await terms(info, self.iri, RDF.type)
         )
         if profile is None:
             return None

@@ -39,10 +39,9 @@ def _whole_number(description: str, predicate: str) -> Any:
 async def _in_order(info: Info, iri: str, owl_class: str, predicate: str) -> list[Any]:
     parts = await linked(info, iri, owl_class, predicate)
     positions = await info.context.values.load_many([(part.iri, VV.position) for part in parts])
-    ranked = sorted(
-        zip(positions, parts, strict=True), key=lambda pair: [int(lexical(p)) for p in pair[0]]
-    )
-    return [part for _, part in ranked]
+    files = await info.context.values.load_many([(part.iri, VV.transcribedIn) for part in parts])
+    ranks = zip(files, ([int(lexical(p)) for p in found] for found in positions), strict=True)
+    return [part for _, part in sorted(zip(ranks, parts, strict=True), key=lambda pair: pair[0])]
 
 
 @strawberry.interface(

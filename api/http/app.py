@@ -9,31 +9,47 @@ from fastapi import APIRouter, FastAPI
 from starlette.requests import Request
 from starlette.staticfiles import StaticFiles
 
+from api.aggregators import dataset, oai, reconciliation
 from api.http import failures, graphql, sparql
 from api.http.gate import Gate
 from api.http.service import Service, service_of
 from api.http.sessions import Sessions
-from api.site import console, overviews, reference, searching, staff, things, upload
+from api.http.sources import EmbeddedService
+from api.site import (
+    console,
+    matches,
+    overviews,
+    reference,
+    searching,
+    staff,
+    status,
+    things,
+    upload,
+)
 
 _own = APIRouter()
 ROUTERS = (
     _own,
     *(module.router for module in (sparql, graphql)),
     *(module.router for module in (overviews, searching, things, reference, console)),
-    *(module.router for module in (staff, upload)),
+    *(module.router for module in (staff, upload, matches, status)),
+    *(module.router for module in (oai, reconciliation, dataset)),
 )
 
 
 @_own.api_route("/healthz", methods=["GET", "HEAD"])
 def _health(request: Request) -> dict[str, str]:
     # Nothing that changes with a load: that alone would show that something was withheld.
-    service_of(request).reader.snapshot()
+    service_of(request).check()
     return {"status": "ok"}
 
 
 def create_app(kb: str | PathLike[str], *, timeout: float | None = None) -> FastAPI:
     """The server for a knowledge base. `timeout` overrides the setting query_seconds."""
-    service = Service(Path(kb), timeout)
+    return app_for(EmbeddedService(Path(kb), timeout))
+
+
+def app_for(service: Service) -> FastAPI:
     sessions = Sessions(service.directory)
 
     @asynccontextmanager

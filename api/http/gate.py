@@ -67,7 +67,8 @@ class Gate:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 private = claims or scope["token"] or "set-cookie" in headers
-                headers.update(_ALWAYS | (_STAFF if private else _PUBLIC))
+                policy = {name: headers.get(name, value) for name, value in _ALWAYS.items()}
+                headers.update(policy | (_STAFF if private else _PUBLIC))
                 headers.add_vary_header("Accept, Accept-Language, Authorization, Cookie")
             await send(message)
 

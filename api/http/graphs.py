@@ -16,6 +16,7 @@ from kb.rdf import (
     RDF,
     RDFS,
     SH,
+    VOID,
     VV,
     VVS,
     XSD,
@@ -50,6 +51,7 @@ def graph_response(request: Request, graph: Graph) -> Response:
         )
     triples = pyoxigraph.parse("".join(graph.ntriples()), pyoxigraph.RdfFormat.N_TRIPLES)
     prefixes = PREFIXES | {"sh": SH.iri, "vvs": VVS.iri} if graph.subjects(SH.path) else PREFIXES
+    prefixes = prefixes | {"void": VOID.iri} if graph.subjects(VOID.triples) else prefixes
     rdf_format = pyoxigraph.RdfFormat.from_media_type(chosen)
     return Response(
         pyoxigraph.serialize(triples, format=rdf_format, prefixes=prefixes), media_type=chosen

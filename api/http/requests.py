@@ -5,6 +5,7 @@ from functools import lru_cache
 from urllib.parse import parse_qsl
 
 import mimeparse
+from pyoxigraph import NamedNode
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
@@ -62,3 +63,16 @@ def parameters(encoded: bytes) -> list[tuple[str, str]]:
         )
     except ValueError:
         raise HTTPException(400, "The parameters are not valid UTF-8, or are too many.") from None
+
+
+def own_address(request: Request) -> str:
+    """Where the caller has reached this server. It ends in a slash."""
+    try:
+        return NamedNode(str(request.base_url)).value
+    except ValueError:
+        raise HTTPException(400, "The Host header is not a host name.") from None
+
+
+async def query_and_form(request: Request, most: int) -> list[tuple[str, str]]:
+    given = parameters(request.scope["query_string"])
+    return given + parameters(await read_body(request, most)) if request.method == "POST" else given

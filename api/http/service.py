@@ -1,25 +1,23 @@
 """What the routes share: the knowledge base, the query workers and the limits."""
 
-import logging
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeVar
 
 import anyio
 from starlette.requests import HTTPConnection
 
-from kb.browse.views import OpenView, open_for_browsing
+from kb.browse.views import OpenView
 from kb.errors import OverloadError
 from kb.query.jobs import Answer, Limits, Query
 from kb.query.pool import Pool
-from kb.reading import Reader, Snapshot
 from kb.storage.directory import Directory
 from kb.storage.leases import View
+from kb.storage.settings import Settings
 
 T = TypeVar("T")
-_log = logging.getLogger("vivavoce")
 
 
 class _Lane:
@@ -39,11 +37,11 @@ class _Lane:
             self._places += 1
 
 
-class Service:
-    def __init__(self, path: Path, timeout: float | None) -> None:
-        self.directory = Directory(path)
-        self.reader = Reader(self.directory)
-        settings = self.reader.snapshot().settings
+class Service(ABC):
+    """The part that is the same wherever the data is."""
+
+    def __init__(self, directory: Directory, settings: Settings, timeout: float | None) -> None:
+        self.directory = directory
         self.settings = replace(settings, query_seconds=timeout or settings.query_seconds)
         """As they were at the start. The base IRI and the staff-only fields are read afresh."""
         self._limits = Limits(
@@ -54,7 +52,6 @@ class Service:
         )
         self._pool: Pool | None = None
         self._starting = threading.Lock()
-        self._views: dict[tuple[Path, View], OpenView] = {}
         self._stopping = threading.Event()
         admitted = settings.workers + settings.queue_length
         self._sparql, self._graphql = _Lane(admitted, admitted), _Lane(admitted, settings.workers)
@@ -74,44 +71,26 @@ class Service:
                 self._pool.close()
             self._pool = None
 
+    @abstractmethod
     def _follow(self, pool: Pool) -> None:
-        """Ends embargoes and lets go of old generations, even when nobody is asking."""
-        generation, complaint, stopping = None, "", self._stopping
-        while not stopping.wait(1):
-            try:
-                latest = self.reader.snapshot().generation
-            except Exception as error:
-                if complaint != (complaint := str(error)):
-                    _log.error("The knowledge base cannot be read: %s", error)
-                continue
-            if generation not in (None, latest):
-                pool.close_stores()
-                self._forget_all_but(latest)
-            generation, complaint = latest, ""
+        """Runs in the background until the server stops."""
 
-    def _forget_all_but(self, generation: Path) -> None:
-        self._views = {key: view for key, view in list(self._views.items()) if key[0] == generation}
-
+    @abstractmethod
     def open(self, view: View) -> OpenView:
         """The view as it is now. It stays the same for as long as the caller holds it."""
 
-        def opened(snapshot: Snapshot) -> OpenView:
-            found = self._views.get((snapshot.generation, view))
-            if found is None:
-                self._forget_all_but(snapshot.generation)
-                found = open_for_browsing(snapshot, view, self.directory.schema())
-                self._views[snapshot.generation, view] = found
-            return found
+    @abstractmethod
+    def check(self) -> Settings:
+        """The settings as they are now. An error if the data cannot be read."""
 
-        return self.reader.read(opened)
+    @abstractmethod
+    def _answer(self, pool: Pool, view: View, query: Query) -> Answer: ...
 
     async def ask(self, view: View, query: Query) -> Answer:
-        return await self._sparql.run(
-            lambda: self.reader.ask(self.start(), view, query, self._limits)
-        )
+        return await self._sparql.run(lambda: self._answer(self.start(), view, query))
 
     async def work(self, task: Callable[[], T]) -> T:
-        """For GraphQL, which runs in this process."""
+        """For GraphQL and the like, which run in this process."""
         return await self._graphql.run(task)
 
 

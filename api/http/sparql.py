@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from api.http.gate import view_of
 from api.http.graphs import graph_response
-from api.http.requests import as_text, best_type, body_type, parameters, read_body
+from api.http.requests import as_text, best_type, body_type, own_address, parameters, read_body
 from api.http.service import service_of
 from kb.query.guard import READ_ONLY
 from kb.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
@@ -62,7 +62,7 @@ async def sparql(request: Request) -> Response:
     if values("update"):
         raise HTTPException(400, READ_ONLY)
     if not given and request.method != "POST":
-        return graph_response(request, _service_description(str(request.url)))
+        return graph_response(request, _service_description(f"{own_address(request)}sparql"))
     if len(values("query")) != 1:
         raise HTTPException(400, "Give exactly one query parameter.")
     if len(values("query")[0].encode()) > most:
@@ -79,13 +79,7 @@ async def sparql(request: Request) -> Response:
     return Response(answer.content, media_type=answer.media_type)
 
 
-def _service_description(address: str) -> Graph:
-    from pyoxigraph import NamedNode
-
-    try:
-        endpoint = NamedNode(address).value
-    except ValueError:
-        raise HTTPException(400, "The Host header is not a host name.") from None
+def _service_description(endpoint: str) -> Graph:
     graph = Graph()
     graph.add(endpoint, RDF.type, SD.Service)
     graph.add(endpoint, SD.endpoint, endpoint)

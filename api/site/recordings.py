@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from kb.browse.kinds import segment_order
 from kb.browse.views import OpenView
 from kb.rdf import RDF, RDFS, VV, Graph
 
 _SOUND = (".mp3", ".wav", ".m4a", ".ogg", ".flac", ".opus")
 _PICTURES = (".jpg", ".jpeg", ".png", ".gif", ".webp")
-_DOCUMENTS = (".pdf", ".hwp", ".docx", ".txt", ".html")
+_FILMS = (".mp4", ".m4v", ".webm", ".mov", ".ogv")
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,7 @@ def _element(address: str, types: list[str]) -> str:
         return "img"
     if VV.AudioRecording in types or path.endswith(_SOUND):
         return "audio"
-    written = not {VV.Transcript, VV.Document, VV.Artefact}.isdisjoint(types)
-    return "" if written or path.endswith(_DOCUMENTS) else "video"
+    return "video" if VV.VideoRecording in types or path.endswith(_FILMS) else ""
 
 
 def _entry(graph: Graph, segment: str) -> Entry:
@@ -45,6 +45,8 @@ def _entry(graph: Graph, segment: str) -> Entry:
         filter(None, (graph.text(segment, p) for p in (VV.firstPage, VV.lastPage)))
     )
     label, text = graph.text(segment, RDFS.label), graph.text(segment, VV.text)
+    # A cue has no title, and is labelled with its first words.
+    label = "" if " ".join(text.split()).startswith(label.removesuffix("…")) else label
     return Entry(segment, label, int(start) if start else None, "–".join(pages), text)
 
 
@@ -56,9 +58,7 @@ def recordings_of(view: OpenView, items: list[str]) -> list[Recording]:
         address = graph.text(item, VV.mediaAddress)
         # The shapes demand this too, but an institution's own profile might not.
         address = address if address.startswith(("https://", "http://")) else ""
-        segments = sorted(
-            graph.objects(item, VV.segment), key=lambda s: int(parts.text(s, VV.position) or 0)
-        )
+        segments = sorted(graph.objects(item, VV.segment), key=lambda s: segment_order(parts, s))
         if address or segments:
             element = _element(address, graph.objects(item, RDF.type)) if address else ""
             entries = [_entry(parts, segment) for segment in segments]

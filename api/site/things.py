@@ -11,10 +11,10 @@ from api.http.graphs import graph_response, wants_page
 from api.site.diagram import Neighbour, lay_out
 from api.site.recordings import recordings_of
 from api.site.visit import Visit
-from kb.browse.fields import FieldValues, fields_of, linked_nodes, notes_of, profile_of
+from kb.browse.fields import FieldValues, fields_of, linked_nodes, notes_of
 from kb.browse.kinds import CONTAINERS, Kind, short_id
 from kb.browse.views import Named, OpenView
-from kb.rdf import DCTERMS, RDFS, SKOS, VV, Graph
+from kb.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph
 from kb.search.criteria import Criteria, Sort
 from kb.search.index import Page
 from kb.storage.leases import View
@@ -29,6 +29,12 @@ _SUMMARIES = (DCTERMS.abstract, DCTERMS.description, VV.background, VV.history)
 _SHOWN_APART = {
     VV.segment,
     VV.session,
+    VV.transcript,
+    VV.link,
+    VV.findingAid,
+    VV.position,
+    VV.componentId,
+    VV.parentComponent,
     VV.earliest,
     VV.latest,
     VV.withheldBecause,
@@ -132,8 +138,9 @@ def _page(visit: Visit, iri: str) -> Response:
         thing=thing,
         graph=graph,
         VV=VV,
+        links_out=(OWL.sameAs, SKOS.exactMatch),
         other_names=graph.texts(iri, SKOS.altLabel),
-        profile=profile_of(view.schema, thing.types),
+        profile=view.schema.profile_of(thing.types),
         above=_above(view, graph, iri) or list(view.named(owners).values()),
         summary=summary,
         fields=[f for f in fields if f is not summary and not (f.property in apart and thing.kind)],

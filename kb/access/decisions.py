@@ -34,6 +34,9 @@ class Reason(StrEnum):
     INHERITED = "its interview, its narrator or something that it is part of is closed"
     HOLDS_NOTHING = "it holds nothing public"
     NOT_REACHED = "no open interview or item names this person in this role"
+    ITEM_PUBLIC = "the item that it is attached to is public"
+    ITEM_WITHHELD = "the item that it is attached to is not public"
+    FOR_STAFF = "it is a record of the archive's own work"
 
 
 class Standing(NamedTuple):
@@ -132,6 +135,21 @@ class Decisions:
                 self._settle(description.key, lacking)
         if by_nature[Nature.PARTICIPANT]:
             self._decide_participants(by_nature[Nature.PARTICIPANT], by_nature[Nature.TESTIMONY])
+        for description in by_nature[Nature.WORKING]:
+            self.standings[description.key] = Standing(False, Reason.FOR_STAFF)
+        for description in by_nature[Nature.ATTACHMENT]:
+            self._decide_attachment(description)
+
+    def _decide_attachment(self, file: Description) -> None:
+        item = self._structure.items_of_files.get(file.key)
+        if file.record.doubt:
+            self.standings[file.key] = Standing(False, Reason.DOUBT)
+        elif item in self.public:
+            self.standings[file.key] = Standing(True, Reason.ITEM_PUBLIC)
+            self.public.add(file.key)
+        else:
+            opens = self.standings[item].opens if item else NEVER
+            self.standings[file.key] = Standing(False, Reason.ITEM_WITHHELD, opens, item)
 
     def _decide_participants(
         self, records: list[Description], testimony: list[Description]
@@ -170,6 +188,8 @@ class Decisions:
 
 def restricts_access(skipped: Description, ontology: Ontology, today: date) -> bool:
     """Whether a row, had it been loaded, might have closed something."""
+    if skipped.profile.nature in (Nature.ATTACHMENT, Nature.WORKING):
+        return False
     own = statement(skipped, ontology)
     silent_participant = (
         own.reason is Reason.SILENT and skipped.profile.nature is Nature.PARTICIPANT

@@ -34,6 +34,8 @@ class Blackout:
             if end is None or end < start:
                 # With no usable end it may run anywhere; if its times are swapped, from the lower.
                 start, end = min(start, start if segment.end is None else segment.end), _ENDLESS
+            # A cue can start within the last second of a passage.
+            start -= not segment.title
             if any(_overlap(start, end, passage) for passage in self.passages):
                 yield segment
 
@@ -43,7 +45,7 @@ class Blackout:
             segment
             for segment in segments
             if segment not in hidden
-            and not self.repeats(segment.title)
+            and not self.repeats(segment.title + segment.text)
             and (segment.start is not None or self._clear_by_pages(segment))
         )
 
@@ -98,13 +100,15 @@ class Blackouts:
         for description in descriptions:
             for interview in self._interviews(description.key) & self._by_interview.keys():
                 blackout = self._by_interview[interview]
-                for contents in description.get(DCTERMS.tableOfContents, Contents):
-                    for segment in blackout.overlapping(contents.segments):
-                        blackout.words.add(fold(segment.title))
+                for _, contents in description.read_as("contents", "timed"):
+                    segments = contents.segments if isinstance(contents, Contents) else ()
+                    for segment in blackout.overlapping(segments):
+                        blackout.words |= {fold(segment.title)} - {""}
                         blackout.pages += [segment.pages] if segment.pages else []
 
     def _interviews(self, key: Key) -> set[Key]:
         """The record itself, and every interview that it may belong to."""
+        key = self._structures[0].items_of_files.get(key, key)
         found = {key}
         for structure in self._structures:
             if attachment := structure.attachments.get(key):

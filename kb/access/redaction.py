@@ -91,7 +91,8 @@ class Redaction:
 
 def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
     """What may be shown of a field in an interview that has a closed passage."""
-    if field.path == VV.mediaAddress:
+    # A file's size and checksum would let a guess at the hidden words be tested.
+    if field.path in (VV.mediaAddress, VV.transcript, VV.byteSize, VV.sha256):
         return
     for value in values:
         if isinstance(value, Contents):

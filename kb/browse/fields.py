@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from kb.browse.views import Named
-from kb.rdf import DCTERMS, RDF, RDFS, SH, VV, Graph, is_literal, lexical
+from kb.rdf import DCTERMS, RDF, RDFS, SH, VV, XSD, Graph, datatype, is_literal, lexical, shorten
 from kb.schema.ontology import in_language
-from kb.schema.profile import Field, Profile
+from kb.schema.profile import Field
 from kb.schema.schema import Schema
+from kb.values.measures import clock
 
 # Shown in other ways, or only there to be compared.
 _DERIVED = {RDF.type, RDFS.label, DCTERMS.conformsTo, VV.latestEnd, VV.involvement, VV.extraColumn}
@@ -30,10 +31,6 @@ class FieldValues:
     clause: str
     values: list[FieldValue]
     in_standard: bool
-
-
-def profile_of(schema: Schema, types: list[str]) -> Profile | None:
-    return next((profile for profile in schema.profiles.values() if profile.iri in types), None)
 
 
 def field_label(schema: Schema, field: Field, language: str) -> str:
@@ -65,17 +62,20 @@ def fields_of(
     schema: Schema, graph: Graph, iri: str, names: dict[str, Named], language: str
 ) -> list[FieldValues]:
     said, ontology = graph.about(iri), schema.ontology
-    profile = profile_of(schema, graph.objects(iri, RDF.type))
+    profile = schema.profile_of(graph.objects(iri, RDF.type))
     roles: dict[str, list[str]] = {}
     for involvement in graph.objects(iri, VV.involvement):
         roles.setdefault(graph.value(involvement, VV.involves) or "", []).append(
             graph.text(involvement, VV.role)
         )
 
-    def value(term: str, with_role: bool = False) -> FieldValue:
+    def value(term: str, with_role: bool = False, in_seconds: bool = False) -> FieldValue:
         role = "、".join(sorted(roles.get(term, ()))) if with_role else ""
         if is_literal(term):
-            return FieldValue(lexical(term), term, role=role)
+            is_length = in_seconds and datatype(term) == XSD.integer
+            return FieldValue(
+                clock(int(lexical(term))) if is_length else lexical(term), term, role=role
+            )
         if VV.Annotation in names[term].types:
             return FieldValue(graph.text(term, VV.text), term, role=names[term].label())
         return FieldValue(names[term].label(language), term, names[term], role)
@@ -84,14 +84,17 @@ def fields_of(
     for field in profile.fields.values() if profile else ():
         if field.path in said and profile:
             terms = graph.objects(iri, field.path)
-            values = [value(term, field.lead_in or bool(field.roles_from)) for term in terms]
+            values = [
+                value(term, field.lead_in or bool(field.roles_from), field.reader == "duration")
+                for term in terms
+            ]
             label, clause = field_label(schema, field, language), profile.cite(field.clause)
             found.append(FieldValues(field.path, field.name, label, clause, _sorted(values), True))
             copies = (*ontology.entailed(field.path)[0], field.copy_to)
             covered |= {(predicate, term) for predicate in copies for term in terms}
     for predicate in sorted(said.keys() - _DERIVED):
         if terms := [t for t in graph.objects(iri, predicate) if (predicate, t) not in covered]:
-            name, label = ontology.label(predicate), ontology.label(predicate, language)
+            name, label = (shorten(ontology.label(predicate, tag)) for tag in ("en", language))
             found.append(
                 FieldValues(predicate, name, label, "", _sorted(list(map(value, terms))), False)
             )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from enum import StrEnum
 
-from kb.rdf import VV
+from kb.rdf import VV, Graph
 
 
 class Kind(StrEnum):
@@ -37,3 +37,12 @@ def kind_of(types: Iterable[str]) -> Kind | None:
 def short_id(iri: str) -> str:
     """What follows /id/."""
     return iri.rpartition("/")[2]
+
+
+def segment_order(graph: Graph, segment: str) -> tuple[str, int, str]:
+    """The contents list first, and then each transcript."""
+    return (
+        graph.text(segment, VV.transcribedIn),
+        int(graph.text(segment, VV.position) or 0),
+        segment,
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from kb.browse.kinds import Kind
+from kb.browse.kinds import Kind, short_id
 from kb.browse.views import OpenView
 from kb.errors import QueryError
 from kb.search.building import FACETS
@@ -70,7 +70,7 @@ def criteria_of(
         if choices and value not in choices:
             raise QueryError(f"There is no {name} {value!r}. Use one of: {', '.join(choices)}.")
         criteria = criteria.where(
-            name, standards[value] if name == "standard" else value.rpartition("/id/")[2]
+            name, standards[value] if name == "standard" else short_id(view.iri(value) or value)
         )
     return criteria
 

@@ -2,14 +2,17 @@
 
 import re
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+from pyoxigraph import Triple
 
 from kb.browse.kinds import Kind, kind_of
 from kb.browse.statements import Statements
-from kb.rdf import RDF, RDFS, SKOS, Graph
+from kb.rdf import RDF, RDFS, SKOS, VV, Graph
 from kb.reading import Snapshot
 from kb.schema.ontology import in_language
 from kb.schema.schema import Schema
@@ -47,11 +50,23 @@ class OpenView:
     index: Index
     schema: Schema
     base_iri: str
+    everything: Callable[[], Iterable[Triple]]
+
+    @cached_property
+    def _merged(self) -> Graph:
+        return self.statements.having(VV.mergedInto)
+
+    @cached_property
+    def size(self) -> int:
+        return self.statements.count()
 
     def iri(self, given: str) -> str | None:
-        """From an IRI or its last part. An IRI under an earlier base still leads here."""
+        """From an IRI or its last part. One under an earlier base, or merged away, still leads here."""
         own_id = given.rpartition("/id/")[2]
-        return f"{self.base_iri}id/{own_id}" if _SHORT_ID.fullmatch(own_id) else None
+        iri = f"{self.base_iri}id/{own_id}"
+        return (
+            self._merged.value(iri, VV.mergedInto) or iri if _SHORT_ID.fullmatch(own_id) else None
+        )
 
     def named(self, iris: Iterable[str]) -> dict[str, Named]:
         wanted = dict.fromkeys(iris)
@@ -66,6 +81,8 @@ def open_for_browsing(snapshot: Snapshot, view: View, schema: Schema) -> OpenVie
     with ExitStack() as lease:
         store: Any = lease.enter_context(open_view(snapshot.generation, view))
         index = Index(index_folder(snapshot.generation, view), base_iri)
-        opened = OpenView(Statements(store.query), index, schema, base_iri)
+        opened = OpenView(
+            Statements(store.query), index, schema, base_iri, lambda: (q.triple for q in store)
+        )
         weakref.finalize(opened, lease.pop_all().close)
     return opened

@@ -3,15 +3,15 @@
 from collections.abc import Collection
 
 from kb.description import Description, Key, reference_code
-from kb.graph.parts import WITH_PARTS, describe_carriers, write_parts
+from kb.graph.parts import WITH_PARTS, describe_carriers, write_parts, write_segments
 from kb.graph.terms import Terms
 from kb.graph.writer import Writer
-from kb.joins.containers import levels_above, named_containers, project_name
+from kb.joins.containers import levels_above, named_containers, parent_component, project_name
 from kb.joins.structure import Structure
 from kb.progress import Progress
 from kb.rdf import DCTERMS, RDFS, VV, Graph, literal
-from kb.schema.profile import Field
-from kb.values.model import BirthYear, Named, Reference, Text, Value, When
+from kb.schema.profile import Field, Nature
+from kb.values.model import BirthYear, Contents, Named, Reference, Text, Value, When
 
 _SPEAKERS = (VV.narrator, VV.interviewer)
 
@@ -53,6 +53,9 @@ class GraphBuilder:
         node = self.nodes[description.key]
         writer.classify(node, profile.iri)
         writer.add(node, DCTERMS.conformsTo, profile.standard.iri)
+        item = self.nodes.get(self._structure.items_of_files.get(description.key, ()))
+        if item:
+            writer.add(item, VV.carrier, node)
         copies: list[tuple[Field, Value, list[str]]] = []
         dated: list[tuple[Field, When]] = []
         for field, value in description.statements():
@@ -68,7 +71,10 @@ class GraphBuilder:
                 describe_carriers(writer, description, node, field, value, terms)
             elif field.about or field.identifies or field.is_birth_date:
                 copies.append((field, value, terms))
-            if isinstance(value, WITH_PARTS):
+            if isinstance(value, Contents) and profile.nature is Nature.ATTACHMENT:
+                for segment in write_segments(writer, description, item or node, value):
+                    writer.add(segment, VV.transcribedIn, node)
+            elif isinstance(value, WITH_PARTS):
                 write_parts(writer, self.terms, description, node, value)
         for field, value, terms in copies:
             self._copy(description, node, field, value, terms)
@@ -147,6 +153,8 @@ class GraphBuilder:
             for project in named_containers(typed, VV.project):
                 for collection in collections:
                     writer.state(collection, DCTERMS.isPartOf, writer.iri(project))
+        if (unit := parent_component(typed)) and unit in self.nodes:
+            writer.state(node, DCTERMS.isPartOf, self.nodes[unit])
         if description.profile.level:
             self._place_in_hierarchy(description, node)
 

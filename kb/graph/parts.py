@@ -1,5 +1,6 @@
 """The nodes that belong to one record: carriers, segments, sittings and closed passages."""
 
+from bisect import bisect_right
 from datetime import date
 
 from kb.description import Description
@@ -7,16 +8,28 @@ from kb.graph.terms import Terms
 from kb.graph.writer import Writer
 from kb.rdf import CONCEPT, DCTERMS, VV, literal
 from kb.schema.profile import Field
-from kb.values.model import Contents, Extent, FileName, Number, Passages, Sittings, Value
+from kb.values.measures import clock
+from kb.values.model import (
+    Contents,
+    Extent,
+    FileName,
+    Number,
+    Passages,
+    Segment,
+    Sittings,
+    Transcript,
+    Value,
+)
 
 WITH_PARTS = (Contents, Sittings, Extent, Passages)
+_LABEL_LENGTH = 80
 _COMPUTER_FILE = CONCEPT["medium/file"]
 
 
 def write_parts(writer: Writer, terms: Terms, record: Description, node: str, value: Value) -> None:
     match value:
         case Contents():
-            _segments(writer, record, node, value)
+            write_segments(writer, record, node, value)
         case Sittings():
             _sittings(writer, terms, record, node, value)
         case Extent():
@@ -25,20 +38,44 @@ def write_parts(writer: Writer, terms: Terms, record: Description, node: str, va
             _passages(writer, record, node, value)
 
 
-def _segments(writer: Writer, item: Description, node: str, contents: Contents) -> None:
+def _label(segment: Segment) -> str:
+    words = " ".join(segment.text.split()) or clock(segment.start or 0)
+    return segment.title or words[:_LABEL_LENGTH] + "…" * (len(words) > _LABEL_LENGTH)
+
+
+def _spoken_from(item: Description, contents: Contents) -> dict[int | None, list[str]]:
+    """For the start of each segment, the cues that begin within it."""
+    spoken: dict[int | None, list[str]] = {}
+    for transcript in item.get(VV.transcript, Transcript):
+        starts = sorted(s.start for s in contents.segments if s.start is not None)
+        for cue in transcript.cues:
+            if cue.start is not None and (before := bisect_right(starts, cue.start)):
+                spoken.setdefault(starts[before - 1], []).append(f"{cue.title} {cue.text}".strip())
+    return spoken
+
+
+def write_segments(writer: Writer, item: Description, node: str, contents: Contents) -> list[str]:
+    parts = []
     seen: dict[tuple[str, ...], int] = {}
+    spoken = _spoken_from(item, contents)
     for index, segment in enumerate(contents.segments, 1):
         # Not by place in the list, which would differ between the views.
         key = (segment.title, str(segment.start), str(segment.pages))
         seen[key] = seen.get(key, 0) + 1
-        part = writer.part(("segment", *item.key, *key, str(seen[key])), VV.Segment, segment.title)
+        part = writer.part(
+            ("segment", *item.key, *key, str(seen[key])), VV.Segment, _label(segment)
+        )
+        parts.append(part)
         writer.add(node, VV.segment, part)
+        writer.state_if(part, VV.text, segment.text or None)
+        writer.state_if(part, VV.transcript, "\n".join(spoken.pop(segment.start, ())) or None)
         writer.state_if(part, VV.position, index if segment.number is None else segment.number)
         writer.state_if(part, VV.startSecond, segment.start)
         writer.state_if(part, VV.endSecond, segment.end)
         if segment.pages:
             writer.state_if(part, VV.firstPage, segment.pages[0])
             writer.state_if(part, VV.lastPage, segment.pages[1])
+    return parts
 
 
 def _sittings(
@@ -77,6 +114,10 @@ def _passages(writer: Writer, item: Description, node: str, value: Passages) -> 
         part = writer.part(key, VV.ClosedPassage, passage.content or passage.text)
         writer.add(node, VV.closedPassage, part)
         writer.state_if(part, VV.text, passage.text)
+        writer.state_if(
+            part, VV.fileName, passage.text.partition(",")[0].strip() if passage.file_name else None
+        )
+        writer.state_if(part, VV.closureReason, passage.reason or None)
         writer.state_if(part, VV.startSecond, passage.start)
         writer.state_if(part, VV.endSecond, passage.end)
         writer.state_if(part, VV.opensOn, None if passage.opens == date.max else passage.opens)

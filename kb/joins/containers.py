@@ -31,6 +31,13 @@ def named_containers(description: Description, *predicates: str) -> list[Key]:
     ]
 
 
+def parent_component(description: Description) -> Key | None:
+    """The unit of a finding aid that a record is directly part of."""
+    if not (parent := description.first_key(VV.parentComponent)):
+        return None
+    return (f"{description.profile.standard.id}-set", description.first_key(VV.findingAid), parent)
+
+
 def levels_above(description: Description, schema: Schema) -> list[Key]:
     """The keys of every level above a record of a numbered hierarchy, from the top."""
     if not description.profile.level or description.key[0] != description.profile.id:
@@ -49,6 +56,8 @@ def scopes(description: Description) -> tuple[Key, ...]:
         return (description.key,)
     if profile.level:
         return (("fonds", profile.standard.id, description.key[1]),)
+    if VV.findingAid in description.values:
+        return (("fonds", profile.standard.id, description.first_key(VV.findingAid)),)
     found = named_containers(description, VV.collection, VV.activeIn, VV.listedCollection)
     found += [("element", element.key) for element in description.get(VV.heritageElement, Named)]
     return tuple(found) or (("standard", profile.standard.id),)

@@ -5,10 +5,17 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kb.description import Description, Key
-from kb.joins.containers import container_key, levels_above, named_containers, project_name
+from kb.graph.writer import local_id
+from kb.joins.containers import (
+    container_key,
+    levels_above,
+    named_containers,
+    parent_component,
+    project_name,
+)
 from kb.joins.interviews import Attachment, Interviews
 from kb.rdf import DCTERMS, VV
-from kb.schema.profile import Field
+from kb.schema.profile import Field, Nature
 from kb.schema.schema import Schema
 from kb.values.file_names import file_key
 from kb.values.model import Named, Reference
@@ -44,6 +51,15 @@ class Structure:
             self.attachments[key] = interviews.attach(description)
             self._place(description)
             self._follow_references(description)
+        self.items_of_files = self._attached_files()
+
+    def _attached_files(self) -> dict[Key, Key]:
+        files = [d for d in self.records.values() if d.profile.nature is Nature.ATTACHMENT]
+        items = (key for key, d in self.records.items() if files and d.profile.is_a(VV.Item))
+        by_id = {local_id(key): key for key in items}
+        return {
+            file.key: item for file in files if (item := by_id.get(file.first_key(VV.attachedTo)))
+        }
 
     def _index(self, description: Description) -> None:
         key, profile = description.key, description.profile
@@ -83,6 +99,8 @@ class Structure:
                     self._part_of(collection, project)
         for collection in named_containers(description, VV.listedCollection):
             self._part_of(collection, key)
+        if unit := parent_component(description):
+            self._part_of(key, unit)
         part = key
         for level in reversed(levels_above(description, self.schema)):
             if level[-1]:

@@ -59,8 +59,11 @@ def _usable(directory: Directory, pointer: Pointer, batch: Batch, rules: Rules) 
         and directory.is_fresh(pointer, rules.today)
         # An institution's own shapes may look anywhere in the graph.
         and not local_sources(directory.profiles)
+        and not batch.finding_aids
         and all(
-            record.form is Form.WHOLE and rules.schema.profile(record.profile).is_a(VV.Item)
+            record.form is Form.WHOLE
+            and not record.public_copy
+            and rules.schema.profile(record.profile).is_a(VV.Item)
             for record in batch.records
         )
     )

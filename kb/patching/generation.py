@@ -9,6 +9,7 @@ from pyoxigraph import Store
 
 from kb.browse.statements import Statements
 from kb.catalogue import Catalogue, entry_key
+from kb.harvest.records import offers, with_surroundings
 from kb.intake import Intake
 from kb.patching.indexes import replace_entries
 from kb.patching.stores import replace_statements
@@ -48,6 +49,9 @@ def _correct(folder: Path, stores: dict[View, Store], intake: Intake, names: lis
     ontology = rules.schema.ontology.graph
     if things[View.PUBLIC]:
         (folder / generations.PATCHED).touch()
+        items = things[View.PUBLIC] & {new.staff.nodes[entry_key(name)] for name in names}
+        graph = with_surroundings(Statements(stores[View.PUBLIC].query), items, rules.schema)
+        roster.offer(folder, offers(graph, items))
         index = index_folder(folder, View.PUBLIC)
         replace_entries(index, stores[View.PUBLIC], things[View.PUBLIC], ontology, None)
     for_staff = things[View.STAFF] | things[View.PUBLIC]

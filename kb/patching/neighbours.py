@@ -4,8 +4,10 @@ import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from kb.browse.kinds import Kind
 from kb.catalogue import Catalogue, entry_key, entry_name
 from kb.description import Description, Key
+from kb.graph.matches import ACCEPTED
 from kb.rdf import VV
 from kb.records import Form
 from kb.storage.roster import Listing, listed
@@ -30,8 +32,12 @@ def _needs(catalogue: Catalogue, record: Description) -> set[Key]:
 
 
 def listings(catalogue: Catalogue) -> Iterator[Listing]:
+    # A correction can add or drop a subject, and a match on it would then be left wrong.
+    plain = not catalogue.holds and not any(
+        m.kind == Kind.SUBJECT and m.verdict == ACCEPTED for m in catalogue.matches
+    )
     for key, record in catalogue.records.items():
-        simple = not catalogue.holds and not catalogue.blackouts.over(key)
+        simple = plain and not catalogue.blackouts.over(key)
         yield Listing(
             entry_name(Form.WHOLE, key),
             record.record.file,

@@ -31,15 +31,28 @@ def check_depth(query: str, deepest: int) -> None:
             raise QueryError(f"The query nests more than {deepest} brackets deep. Flatten it.")
 
 
-def refuse_service(query: str) -> None:
-    """Lets Oxigraph's own parser say whether SERVICE is used, so no spelling can slip by.
+def _unescaped(query: str) -> str:
+    return _ESCAPED_LETTER.sub(lambda escape: chr(int(escape[1], 16)), query)
+
+
+def _fault_if_misspelt(query: str, word: str) -> SyntaxError | None:
+    """Lets Oxigraph's own parser say whether a keyword is used, so no spelling can slip by.
 
     With the word misspelt, a query still parses if the word stood in a string, comment, IRI
     or name, and no longer does if it was the keyword.
     """
-    query = _ESCAPED_LETTER.sub(lambda escape: chr(int(escape[1], 16)), query)
-    misspelt, found = re.subn("(?i)(servi)c(e)", r"\1q\2", query)
-    if found and (fault := _syntax_fault(misspelt)):
+    misspelt, found = re.subn(f"(?i)({word[:-2]}){word[-2]}({word[-1]})", r"\1q\2", query)
+    return _syntax_fault(misspelt) if found else None
+
+
+def uses_keyword(query: str, word: str) -> bool:
+    """For a query that parses."""
+    return _fault_if_misspelt(_unescaped(query), word) is not None
+
+
+def refuse_service(query: str) -> None:
+    query = _unescaped(query)
+    if fault := _fault_if_misspelt(query, "service"):
         if _syntax_fault(re.sub(r"(?i)service(?:\s*silent)?", "graph", query)):
             raise syntax_error(query, fault)
         raise QueryError("SERVICE is not allowed. Query the other endpoint directly.")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from kb.external.address import Address
+
 SPARQL_JSON = "application/sparql-results+json"
 TURTLE = "text/turtle"
 
@@ -44,7 +46,8 @@ class Limits:
 
 @dataclass(frozen=True)
 class Job:
-    generation: Path
+    source: Path | Address
+    """A generation, or an external store."""
     view: str
     base_iri: str
     query: Query

@@ -9,7 +9,8 @@ from typing import Any
 
 from pyoxigraph import NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, Store
 
-from kb.errors import FormatError, LimitError, QueryError
+from kb.errors import FormatError, LimitError, QueryError, RemoteError
+from kb.external.address import Address
 from kb.query.guard import check_depth, refuse_service, syntax_error
 from kb.query.jobs import GRAPH_TYPES, RESULT_TYPES, Answer, Job, receive, send
 from kb.rdf import PREFIXES
@@ -43,12 +44,21 @@ def _dataset(job: Job) -> dict[str, Any]:
         raise QueryError(f"A graph must be named by an absolute IRI: {error}.") from None
 
 
-def answer(store: Store, job: Job) -> Answer:
+def _evaluate(stores: "_Stores", job: Job) -> Any:
+    if isinstance(job.source, Address):
+        from kb.external.forwarding import forward
+
+        return forward(job, job.source)
+    store = stores.get(job.source, job.view)
+    return store.query(job.query.text, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
+
+
+def answer(stores: "_Stores", job: Job) -> Answer:
     query, output = job.query, _BoundedBuffer(job.limits.result_mb)
     try:
         check_depth(query.text, job.limits.depth)
         refuse_service(query.text)
-        result = store.query(query.text, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
+        result = _evaluate(stores, job)
         if isinstance(result, QueryTriples):
             if query.graph_type is None:
                 raise FormatError(
@@ -75,12 +85,12 @@ class _Stores:
         self._leases = ExitStack()
         self._open: dict[tuple[Path, str], Store] = {}
 
-    def get(self, job: Job) -> Store:
-        if any(generation != job.generation for generation, _ in self._open):
+    def get(self, generation: Path, view: str) -> Store:
+        if any(opened != generation for opened, _ in self._open):
             self.close()
-        key = (job.generation, job.view)
+        key = (generation, view)
         if key not in self._open:
-            self._open[key] = self._leases.enter_context(open_view(job.generation, View(job.view)))
+            self._open[key] = self._leases.enter_context(open_view(generation, View(view)))
         return self._open[key]
 
     def close(self) -> None:
@@ -107,8 +117,8 @@ def main() -> None:
         _end_after(job.limits.seconds + 2 if job.limits.seconds else 0)
         reply: Answer | Exception
         try:
-            reply = answer(stores.get(job), job)
-        except (QueryError, OSError) as error:
+            reply = answer(stores, job)
+        except (QueryError, RemoteError, OSError) as error:
             reply = error
         _end_after(0)
         send(sys.stdout.buffer, reply)

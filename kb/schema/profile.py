@@ -1,6 +1,6 @@
 """A profile and its fields. shapes/annotations.ttl defines what each attribute means."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache, cached_property
@@ -16,6 +16,8 @@ class Nature(Enum):
     CONTAINER = "a project, collection or record set"
     PARTICIPANT = "a narrator's or interviewer's own record"
     AUTHORITY = "an entry of a published list"
+    ATTACHMENT = "a file, which is public when its item is"
+    WORKING = "a plan or a decision, which is for staff"
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Field:
     prose_allowed: bool
     republic_years: bool
     width: int | None
+    digits: int
+    short_name: str
     file_letter: str
     check: str
     governs: str
@@ -100,6 +104,8 @@ class Profile:
     level: int
     plays_role: str | None
     authority_list: bool
+    whole_header: bool
+    section_rows: bool
 
     def is_a(self, owl_class: str) -> bool:
         return owl_class in self.types
@@ -108,11 +114,24 @@ class Profile:
     def nature(self) -> Nature:
         if self.authority_list:
             return Nature.AUTHORITY
+        if self.is_a(VV.WorkingRecord):
+            return Nature.WORKING
+        if VV.attachedTo in self.fields:
+            return Nature.ATTACHMENT
         if self.is_a(VV.Agent):
             return Nature.PARTICIPANT
         if any(self.is_a(c) for c in (VV.Project, VV.Collection, VV.RecordSet)):
             return Nature.CONTAINER
         return Nature.TESTIMONY
+
+    def is_silent(self, filled: Iterable[str]) -> bool:
+        """Whether --open decides a record that fills these fields."""
+        by_others = self.nature in (Nature.CONTAINER, Nature.ATTACHMENT, Nature.WORKING)
+        return not by_others and self._stating.isdisjoint(filled)
+
+    @cached_property
+    def _stating(self) -> set[str]:
+        return {path for path, field in self.fields.items() if field.governs in ("record", "until")}
 
     @cached_property
     def conditional_copies(self) -> dict[str, list[tuple[str, str]]]:

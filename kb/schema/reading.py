@@ -87,6 +87,8 @@ def _read_profile(shapes: Graph, ontology: Ontology, shape: str) -> Profile:
         level=int(_number(shapes, shape, VVS.level) or 0),
         plays_role=shapes.value(shape, VVS.playsRole),
         authority_list=_flag(shapes, shape, VVS.authorityList),
+        whole_header=_flag(shapes, shape, VVS.wholeHeader),
+        section_rows=_flag(shapes, shape, VVS.sectionRows),
     )
 
 
@@ -138,6 +140,7 @@ def _read_field(
     name, english = in_language(names, standard.language), in_language(names, "en")
     extra = _flag(shapes, shape, VVS.extra)
     other_names = [lexical(n) for n in names if extra or lexical(n) != english]
+    other_names += shapes.texts(shape, VVS.shortName)
     vocabulary = _vocabulary(shapes, ontology, shape)
     width = _number(shapes, shape, VVS.width)
     return Field(
@@ -163,6 +166,8 @@ def _read_field(
         prose_allowed=_flag(shapes, shape, VVS.proseAllowed),
         republic_years=_flag(shapes, shape, VVS.republicYears),
         width=int(width) if width else None,
+        digits=int(_number(shapes, shape, VVS.digits) or 0),
+        short_name=shapes.text(shape, VVS.shortName),
         file_letter=shapes.text(shape, VVS.fileLetter),
         check=shapes.text(shape, VVS.check),
         governs=shapes.text(shape, VVS.governs),

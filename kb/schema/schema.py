@@ -1,10 +1,12 @@
 """The shipped ontology and shapes, together with an institution's own."""
 
-from collections.abc import Iterator
+import tomllib
+from collections.abc import Collection, Iterator
 from functools import cache, lru_cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import Any
 
 from kb.errors import NotFoundError, UnreadableFileError
 from kb.folding import nearest
@@ -41,6 +43,9 @@ class Schema:
                 f"{nearest(profile_id, self.profiles)!r}? All: {', '.join(self.profiles)}."
             )
         return self.profiles[profile_id]
+
+    def profile_of(self, types: Collection[str]) -> Profile | None:
+        return next((profile for profile in self.profiles.values() if profile.iri in types), None)
 
     def levels(self, standard: Standard) -> list[Profile]:
         """The profiles of a numbered hierarchy, from the top."""
@@ -93,3 +98,12 @@ def local_sources(folder: Path) -> Sources:
 @lru_cache(maxsize=4)
 def load_schema(local: Sources) -> Schema:
     return Schema(local)
+
+
+@cache
+def standard_data(standard: str, name: str) -> dict[str, Any]:
+    """A standard's rules that are not about a record's fields, such as `media`. Empty if it has none."""
+    for folder in files("shapes").iterdir():
+        if folder.name == standard and (folder / f"{name}.toml").is_file():
+            return tomllib.loads((folder / f"{name}.toml").read_text("utf-8"))
+    return {}

@@ -122,5 +122,25 @@ def to_query(schema: Schema, criteria: Criteria, ranked: bool = False) -> Query:
     return Query.boolean_query(clauses)
 
 
+def name_query(schema: Schema, criteria: Criteria) -> Query:
+    if not (words := criteria.words):
+        return Query.empty_query()
+    loose = [phrase_query(schema, "names", (token,)) for word in words for token in word.phrase]
+    sounds = [phrase_query(schema, "names", reading) for word in words for reading in word.readings]
+    sounds += [
+        phrase_query(schema, "reading", w.phrase)
+        for w in words
+        if HANGUL.match(w.phrase[0]) and len(w.phrase) > 1
+    ]
+    named = _any(
+        [
+            *loose,
+            *(Query.const_score_query(q, _NAME_BONUS / 2) for q in sounds),
+            *_bonuses(schema, words),
+        ]
+    )
+    return _all([named, Query.const_score_query(to_query(schema, replace(criteria, text="")), 0)])
+
+
 def _number(day: date) -> int:
     return day.year * 10000 + day.month * 100 + day.day

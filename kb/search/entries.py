@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, short_id
+from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, segment_order, short_id
 from kb.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
 
 Links = dict[str, set[str]]
@@ -24,6 +24,8 @@ _NOT_TEXT = {
     VV.withheldBecause,
     VV.mediaAddress,
     VV.website,
+    VV.componentId,
+    VV.parentComponent,
 }
 _NOT_LINKS = {RDF.type, DCTERMS.hasPart, DCTERMS.isPartOf, VV.carrier, VV.segment, VV.within}
 # An item is not found under the place that its narrator comes from.
@@ -192,9 +194,9 @@ class Entries:
                 short_id(segment),
                 graph.text(segment, RDFS.label),
                 int(start) if (start := graph.text(segment, VV.startSecond)) else None,
-                graph.text(segment, VV.text),
+                "\n".join((*graph.texts(segment, VV.text), *graph.texts(segment, VV.transcript))),
             )
-            for segment in sorted(segments, key=lambda s: (int(graph.text(s, VV.position) or 0), s))
+            for segment in sorted(segments, key=lambda s: segment_order(graph, s))
         ]
 
     def _entry(self, node: str, mentions: list[Mention], links: Links) -> Entry:

@@ -13,7 +13,7 @@ from tantivy import Occur, Order, Query
 
 from kb.browse.kinds import Kind
 from kb.errors import QueryError
-from kb.search.criteria import Criteria, Sort, phrase_query, to_query
+from kb.search.criteria import Criteria, Sort, name_query, phrase_query, to_query
 from kb.search.highlights import Highlighter, Piece
 
 DEEPEST_HIT = 10_000
@@ -160,6 +160,11 @@ class Index:
         wanted = {n: {"terms": {"field": n, "size": 4 * size, "segment_size": 1000}} for n in names}
         found = self._searcher.aggregate(to_query(self._schema, criteria), wanted)
         return {name: _commonest(found[name]["buckets"], size) for name in names}
+
+    def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
+        """Things whose names have the text, and then those whose names have most of it."""
+        _, hits = self._search(name_query(self._schema, criteria), size, count=False)
+        return [self._summary(self._searcher.doc(address)) for _, address in hits]
 
     def suggest(self, text: str, size: int = 8) -> list[Summary]:
         """Things whose names hold the text; its last word may be unfinished."""

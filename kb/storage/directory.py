@@ -51,6 +51,8 @@ class Directory:
         self.generations = path / "generations"
         self.profiles = path / "profiles"
         self.settings_file = path / "settings.toml"
+        self.harvest_file = path / "harvest.sqlite"
+        self.proposals_file = path / "proposals.json"
         self.tokens_file = path / "tokens.json"
 
     def exists(self) -> bool:

@@ -86,11 +86,13 @@ def new_generation(folder: Path) -> Iterator[None]:
         raise
 
 
-def write_views(folder: Path, public: Graph, staff: Graph) -> None:
+@contextmanager
+def writing_views(folder: Path, public: Graph, staff: Graph) -> Iterator[None]:
     # Oxigraph lets go of the interpreter while it loads, so other work goes on meanwhile.
     with ThreadPoolExecutor(1) as second_core:
         stores = second_core.submit(_write_stores, folder, public, staff)
         _write_indexes(folder, public, staff)
+        yield
         stores.result()
 
 
@@ -119,7 +121,7 @@ def keep_public_scores(previous: Path, folder: Path) -> None:
     (folder / PATCHED).touch()
 
 
-def differences(folder: Path, staff: Graph, public: Graph) -> Iterator[str]:
+def differences(folder: Path, public: Graph, staff: Graph) -> Iterator[str]:
     """How a generation differs from the graphs that it should hold."""
     public_names(folder)
     for view, graph in ((View.PUBLIC, public), (View.STAFF, staff)):

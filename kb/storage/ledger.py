@@ -14,7 +14,7 @@ from pathlib import Path
 from zlib import crc32
 
 from kb.errors import KnowledgeBaseError
-from kb.records import Record
+from kb.records import Form, Record
 from kb.storage.durable import create_private
 
 _TABLES = """
@@ -82,6 +82,15 @@ class Ledger:
             {"head": self.head, "names": json.dumps(list(names))},
         )
         return {row[0]: _opened(*row) for row in rows}
+
+    def of_profile(self, profile: str) -> list[Record]:
+        prefix = json.dumps([Form.WHOLE, profile, ""], ensure_ascii=False).removesuffix('"]')
+        rows = self._db.execute(
+            f"SELECT name, record, checksum FROM versions "
+            f"WHERE name > :prefix AND name < :end AND {_LIVE} ORDER BY name",
+            {"head": self.head, "prefix": prefix, "end": prefix + "\U0010ffff"},
+        )
+        return [_opened(*row) for row in rows]
 
     def versions(self) -> list[Version]:
         rows = self._db.execute(

@@ -39,8 +39,15 @@ def _connected(generation: Path, mode: str) -> Iterator[sqlite3.Connection]:
 def write_roster(generation: Path, listings: Iterable[Listing]) -> None:
     with _connected(generation, "rwc") as db:
         db.execute("CREATE TABLE roster (name PRIMARY KEY, file, profile, number, public, needs)")
+        db.execute("CREATE TABLE offers (id TEXT PRIMARY KEY, digest, sets) WITHOUT ROWID")
         db.execute("CREATE INDEX by_file ON roster (file, profile)")
         db.executemany("INSERT INTO roster VALUES (?, ?, ?, ?, ?, ?)", listings)
+
+
+def offer(generation: Path, offers: Iterable[tuple[str, str, str]]) -> None:
+    """Notes what harvesters get of some public items."""
+    with _connected(generation, "rw") as db:
+        db.executemany("INSERT OR REPLACE INTO offers VALUES (?, ?, ?)", offers)
 
 
 def refile(generation: Path, files: dict[str, str]) -> None:

@@ -10,12 +10,18 @@ from kb.errors import UnreadableFileError
 from kb.folding import nearest
 
 _BASE_IRI = re.compile(r"https?://[^\s<>\"{}|\\^`?#/]+/(?:[^\s<>\"{}|\\^`?#]*/)?")
+_FORMS = {
+    "contact_email": (r"[!-~]+@[A-Za-z0-9.-]+\.[A-Za-z0-9-]+", "an e-mail address"),
+    "licence": (r"https?://[\w.-]+/\S*", "a licence's web address"),
+}
 
 
 @dataclass(frozen=True)
 class Settings:
     base_iri: str = "http://localhost:8000/"
     archive_name: str = "vivavoce"
+    contact_email: str = ""
+    licence: str = ""
     staff_only_fields: tuple[str, ...] = ()
     public_fields: tuple[str, ...] = ()
     query_seconds: float = 30.0
@@ -43,6 +49,12 @@ def checked(name: str, value: Any) -> Any:
         if isinstance(value, list | tuple) and all(isinstance(entry, str) for entry in value):
             return tuple(value)
         expected = "a list of field names"
+    elif name in _FORMS:
+        pattern, expected = _FORMS[name]
+        if isinstance(value, str) and (
+            not value or (re.fullmatch(pattern, value) and _is_iri(f"x:{value}"))
+        ):
+            return value
     elif name != "base_iri" and isinstance(default, str):
         if isinstance(value, str) and value.isprintable():
             return value

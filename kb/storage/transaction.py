@@ -13,15 +13,18 @@ from pathlib import Path
 from kb.access.policy import FieldPolicy
 from kb.catalogue import Catalogue, Rules, describe_stored
 from kb.errors import KnowledgeBaseError
+from kb.harvest.records import offers
+from kb.harvest.register import bring_up_to_date
 from kb.patching.neighbours import listings
 from kb.progress import SILENT, Progress
+from kb.rdf import RDF, VV
 from kb.records import Record
 from kb.schema.schema import load_schema
 from kb.storage import generations
 from kb.storage.directory import Directory, Pointer
 from kb.storage.leases import prune
 from kb.storage.ledger import Change, Ledger
-from kb.storage.roster import public_names, write_roster
+from kb.storage.roster import offer, public_names, write_roster
 from kb.storage.settings import Settings
 
 
@@ -107,15 +110,12 @@ class Transaction:
 
     def build(self, catalogue: Catalogue, afresh: bool = False) -> Pointer:
         """Writes a generation that nobody reads yet, and gives the pointer that would select it."""
-        folder, staff, public = (
-            self.next_generation(),
-            catalogue.staff_graph,
-            catalogue.public_graph(),
-        )
+        folder, (public, staff) = self.next_generation(), catalogue.views()
         self.progress.update("Storing")
         with generations.new_generation(folder):
-            generations.write_views(folder, public, staff)
-            write_roster(folder, listings(catalogue))
+            with generations.writing_views(folder, public, staff):
+                write_roster(folder, listings(catalogue))
+                offer(folder, offers(public, public.subjects(RDF.type, VV.Item)))
             if not afresh and self.pointer.built_with == self._fingerprint:
                 generations.keep_public_scores(self.generation, folder)
         valid_from, valid_until = catalogue.valid_between()
@@ -178,6 +178,9 @@ def writing(
                         _tidy(directory)
                     raise
             _tidy(directory)
+            # The change is made by now. Should this fail, the next harvest does it.
+            with suppress(OSError):
+                bring_up_to_date(directory)
     except OSError as error:
         raise KnowledgeBaseError(
             f"{directory.path} could not be written: {error}. It is whole, as it was before or "

@@ -1,4 +1,4 @@
-"""A backup is one ZIP file of all that cannot be rebuilt: ledger, settings, profiles and tokens."""
+"""A backup is one ZIP file of all that cannot be rebuilt: ledger, settings, profiles, tokens, datestamps."""
 
 import json
 import os
@@ -6,10 +6,12 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path, PurePosixPath
 
 from kb.errors import KnowledgeBaseError, RefusedError, UnreadableFileError
+from kb.harvest.register import bring_up_to_date
 from kb.progress import SILENT, Progress
 from kb.storage.directory import POINTER, Directory, Pointer
 from kb.storage.durable import replacing, seal_tree, sync
@@ -29,7 +31,15 @@ def back_up(directory: Directory, target: Path, progress: Progress = SILENT) -> 
         with directory.ledger(pointer) as ledger:
             ledger.take_back_unfinished()
             records = sum(version.retired is None for version in ledger.versions())
-        files = [directory.path / pointer.ledger, directory.settings_file, directory.tokens_file]
+        files = [
+            directory.path / pointer.ledger,
+            directory.settings_file,
+            directory.tokens_file,
+            directory.harvest_file,
+        ]
+        with suppress(OSError):
+            # Then nothing will write to it while it is copied.
+            bring_up_to_date(directory)
         with (
             replacing(target, private=True) as output,
             zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from kb.catalogue import Catalogue, describe_stored, entry_key
+from kb.browse.kinds import short_id
+from kb.catalogue import Catalogue, describe_stored, entry_key, entry_name
 from kb.description import Description, Key
 from kb.errors import RefusedError
 from kb.folding import fold
+from kb.graph.matches import ACCEPTED, Match, is_own_id, joined_groups
 from kb.joins.containers import scopes
 from kb.loading import erasure_digest
 from kb.rdf import RDF, RDFS, SKOS, VV
@@ -47,20 +49,21 @@ class Erasure:
         is_person = VV.Person in graph.objects(subject.iri, RDF.type)
         if not is_person and not any(_is_testimony(record) for record in subject.records):
             raise RefusedError(f"{subject} is not a person, an interview or an item. Use remove.")
-        self._keys = _own_records(ever, subject)
-        names = (
-            {text for p in _NAMES for text in graph.texts(subject.iri, p)} if is_person else set()
-        )
+        selves = _selves(ever, subject, {v.name for v in self._versions if v.retired is None})
+        self._keys = _own_records(ever, selves)
+        names = {
+            text for node in selves for p in _NAMES for text in graph.texts(node, p) if is_person
+        }
         self._folded = set(map(fold, names))
         spelt = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
         self._anywhere, self._alone = re.compile(spelt), re.compile(rf"(?<!\w)(?:{spelt})(?!\w)")
         namesakes = {
             node
             for node in graph.subjects(RDF.type, VV.Person)
-            if node != subject.iri and fold(graph.text(node, RDFS.label)) in self._folded
+            if node not in selves and fold(graph.text(node, RDFS.label)) in self._folded
         }
         self._of_namesakes = _linked(ever, namesakes)
-        self._of_subject = _linked(ever, {subject.iri})
+        self._of_subject = _linked(ever, selves)
         self._scopes = {
             s for key in self._keys & ever.records.keys() for s in scopes(ever.records[key])
         }
@@ -142,6 +145,7 @@ class Erasure:
         with open_ledger(directory.path / pointer.ledger, write.pointer.change) as ledger:
             ledger.rewrite(self._kept, changes)
             ledger.append(change, {}, (), erased=map(erasure_digest, self._keys))
+        directory.proposals_file.unlink(missing_ok=True)
         directory.switch(pointer)
 
 
@@ -157,14 +161,30 @@ def _summary(record: Description) -> str:
     return f"{record.profile.id} {record.number}: {record.own_label}"
 
 
-def _own_records(catalogue: Catalogue, subject: Thing) -> set[Key]:
-    """Their own record, what they narrated, and every item of those interviews."""
-    graph = catalogue.staff_graph
-    own = {subject.iri, *graph.subjects(VV.narrator, subject.iri)}
-    return {
+def _selves(catalogue: Catalogue, subject: Thing, live: set[str]) -> set[str]:
+    """The subject, and whoever has been accepted as the same."""
+    records = (r for key, r in catalogue.records.items() if entry_name(Form.WHOLE, key) in live)
+    matches = (Match.of(record) for record in records if record.profile.is_a(VV.Match))
+    groups = joined_groups(
+        (m.one, m.other) for m in matches if m.verdict == ACCEPTED and is_own_id(m.other)
+    )
+    prefix, _, own_id = subject.iri.rpartition("/")
+    return {f"{prefix}/{other}" for other in groups.get(own_id, {own_id})}
+
+
+def _own_records(catalogue: Catalogue, selves: set[str]) -> set[Key]:
+    """Their own record, what they narrated, those interviews' items and files, and their matches."""
+    graph, nodes, ids = catalogue.staff_graph, catalogue.staff.nodes, set(map(short_id, selves))
+    own = selves.union(*(graph.subjects(VV.narrator, node) for node in selves))
+    keys = {
         key
-        for key, node in catalogue.staff.nodes.items()
-        if node in own or not own.isdisjoint(graph.objects(node, VV.interview))
+        for key, node in nodes.items()
+        if node in own
+        or not own.isdisjoint(graph.objects(node, VV.interview))
+        or not ids.isdisjoint(graph.texts(node, VV.matchOne) + graph.texts(node, VV.matchOther))
+    }
+    return keys | {
+        file for file, item in catalogue.structure.items_of_files.items() if item in keys
     }
 
 

@@ -56,6 +56,6 @@ def check(directory: Directory, repair: bool = False, progress: Progress = SILEN
 
 def _view_faults(generation: Path, catalogue: Catalogue) -> Iterator[str]:
     try:
-        yield from differences(generation, catalogue.staff_graph, catalogue.public_graph())
+        yield from differences(generation, *catalogue.views())
     except (OSError, RuntimeError, ValueError) as error:
         yield f"The views cannot be read: {error}."

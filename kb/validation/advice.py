@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from kb.catalogue import Catalogue
 from kb.description import Description
 from kb.folding import fold
+from kb.graph.matches import is_outside_iri, is_own_id
 from kb.problems import Problem
 from kb.rdf import SKOS, VV
 from kb.schema.ontology import Ontology
@@ -156,7 +157,19 @@ def _content_type(record: Description, value: Value, ontology: Ontology) -> Rema
     )
 
 
+def _match_target(_: Description, value: Value, __: Ontology) -> Remark | None:
+    if is_own_id(value.text) or is_outside_iri(value.text):
+        return None
+    return Remark(
+        "error",
+        "address",
+        worded("This is not a web address."),
+        worded("Give one that starts with https:// or http://."),
+    )
+
+
 _CHECKS: dict[str, Check] = {
+    "matchTarget": _match_target,
     "collectionNumber": _collection_number,
     "age": _age,
     "contentType": _content_type,

@@ -12,3 +12,10 @@ class Result(NamedTuple):
     severity: str
     value: str = ""
     """The offending value's text or IRI, where the constraint has one."""
+
+
+class Finding(NamedTuple):
+    """What lies behind a problem. One in a file or its typed text has no SHACL result."""
+
+    focus: str | None
+    result: Result | None

@@ -16,7 +16,7 @@ def once_per_missing_column(problems: Iterable[Problem]) -> Iterator[Problem]:
     """A required column that is absent is one fault, however many rows lack it."""
     seen = set()
     for problem in problems:
-        if problem.code != "required" or problem.cell:
+        if problem.code != "required" or problem.cell or problem.place:
             yield problem
         elif (column := (problem.file, problem.sheet, problem.field, problem.clause)) not in seen:
             seen.add(column)

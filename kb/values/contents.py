@@ -1,10 +1,10 @@
 """A contents list (목차) as segments with pages and times."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from kb.folding import narrow
-from kb.values.measures import DURATION, seconds_of
+from kb.values.measures import DURATION, clock, seconds_of
 from kb.values.model import Contents, Remark, Segment, Value, kept_as_typed
 from kb.wording import worded
 
@@ -58,3 +58,12 @@ def _heading(text: str) -> tuple[int | None, str]:
     text = text.strip(" ;,-")
     numbered = _NUMBER.match(text)
     return (int(numbered[1]), text[numbered.end() :]) if numbered else (None, text)
+
+
+def write_contents(segments: Iterable[Segment]) -> str:
+    lines = []
+    for number, title, pages, start, end, _ in segments:
+        marks = [f"p.{pages[0]}-{pages[1]}"] if pages else []
+        marks += [clock(time) for time in (start, end) if time is not None]
+        lines.append(" --".join([title if number is None else f"{number}. {title}", *marks]))
+    return "\n".join(lines)

@@ -39,10 +39,14 @@ _MONTH_NAMES = {
     "元年": "1年",
     "初": "",
 }
+_ENGLISH = (
+    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
+    *("october", "november", "december"),
+)
 _CLOCK = re.compile(
     r"(?<=[\d.日])(?:T(\d\d)(?::?(\d\d))?| +(\d\d?):(\d\d))(?::?(\d\d)(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?$"
 )
-_PACKED = re.compile(r"(\d{4})(\d\d|--)(\d\d|--)", re.ASCII)
+_PACKED = re.compile(r"(\d{4})(\d\d|--)(\d\d|--)(?:\.0)?", re.ASCII)
 _PACKED_REPUBLIC = re.compile(r"(\d{3})(\d\d)(\d\d)", re.ASCII)
 _SEPARATED = re.compile(
     r"(前?\d{1,4})(?:[-/.年년](?:(\d\d?)(?:[-/.月월](?:(\d\d?)[.日号일]?)?)?)?)?", re.ASCII
@@ -80,7 +84,19 @@ def _interval(text: str, first: When, last: When) -> When:
     return When(text, first.earliest, last.latest, first.precision, first.calendar, approximate)
 
 
+def _with_month_in_figures(text: str) -> str:
+    """June 13, 2006, 13 Jun 2006 or 1942 October 5."""
+    words = re.findall(r"\d+|[^\d\s,.-]+", text.lower())
+    months = [n for n, name in enumerate(_ENGLISH, 1) if {name, name[:3], name[:4]} & set(words)]
+    years = [word for word in words if re.fullmatch(r"\d{4}", word)]
+    days = [word for word in words if re.fullmatch(r"\d\d?", word)]
+    if len(months) == len(years) == 1 and len(days) == len(words) - 2 < 2:
+        return "-".join([years[0], str(months[0]), *days])
+    return text
+
+
 def _single(text: str, republic_years: bool) -> When:
+    text = _with_month_in_figures(text) if re.search("[A-Za-z]{3}", text) else text
     clock = _CLOCK.search(text)
     if clock is None:
         return _day(fold(text), republic_years)

@@ -12,6 +12,7 @@ from kb.wording import worded
 LOCALES = {"en": "en", "zh-Hans": "zh_Hans", "zh-Hant": "zh_Hant", "ko": "ko"}
 LANGUAGES = CONCEPT["language/"]
 
+_REGION = re.compile("(?<=^[a-z]{2})[-_][A-Z]{2}$")
 _WITH_CODE = re.compile(r"(.+?) ?\(([A-Za-z]{2})\)")
 
 
@@ -30,11 +31,16 @@ def language_names() -> dict[str, dict[str, str]]:
 
 @cache
 def _codes(ontology: Ontology) -> dict[str, str]:
+    from babel.core import get_global
+
     codes = {
         fold(name): code
         for code, names in language_names().items()
         for name in (code, *names.values())
     }
+    # ISO 639-2, which library systems write.
+    aliases = get_global("language_aliases").items()
+    codes |= {old: new for old, new in aliases if len(old) == 3 and new in language_names()}
     for concept in ontology.scheme(LANGUAGES).concepts:
         codes |= dict.fromkeys(map(fold, ontology.spellings(concept)), concept[len(LANGUAGES) :])
     return codes
@@ -43,7 +49,7 @@ def _codes(ontology: Ontology) -> dict[str, str]:
 def read_language(text: str, ontology: Ontology) -> Value:
     match = _WITH_CODE.fullmatch(narrow(text))
     name, code = (match[1], match[2].lower()) if match else (text, "")
-    known = _codes(ontology).get(fold(name))
+    known = _codes(ontology).get(fold(_REGION.sub("", name)))
     remark = None
     if code and known and known != code:
         message = worded(

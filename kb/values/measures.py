@@ -83,3 +83,13 @@ def read_extent(text: str) -> Value:
         pages=_whole(pages[1]) if pages else None,
         bare_number=_whole(bare[0]) if bare else None,
     )
+
+
+def size_fits(text: str, size: int) -> bool:
+    """Whether 82MB may be so many bytes, however it was rounded and whatever a kilobyte is."""
+    stated = _SIZE.search(narrow(text))
+    if stated is None:
+        return parse_count(text) == size
+    number, power = Decimal(stated[1].replace(",", "")), " KMGT".index((stated[2] or " ").upper())
+    step = Decimal(10) ** -len(stated[1].partition(".")[2])
+    return any(abs(Decimal(size) / base**power - number) < step for base in (1000, 1024))

@@ -108,11 +108,19 @@ class Segment(NamedTuple):
     pages: tuple[int, int] | None
     start: int | None
     end: int | None
+    text: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Contents(Value):
     segments: tuple[Segment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Transcript(Value):
+    """Spoken words that are kept whole, and shared out among an index's segments."""
+
+    cues: tuple[Segment, ...]
 
 
 class Sitting(NamedTuple):
@@ -147,6 +155,7 @@ class Passage(NamedTuple):
     end: int
     opens: date
     """`date.max` where it stays closed."""
+    reason: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,7 +26,7 @@ def read_passages(text: str) -> Value:
         if len(spans) != 1 or seconds_of(spans[0][2]) < seconds_of(spans[0][1]):
             return _not_understood(text)
         file_name, _, content = plain[: spans[0].start()].strip(" ,(").partition(",")
-        _, has_period, period = plain[spans[0].end() :].lstrip(" )").rpartition(",")
+        reason, has_period, period = plain[spans[0].end() :].lstrip(" )").rpartition(",")
         opens = _opening_day(period.strip()) if has_period else None
         if opens is None and not _FOR_GOOD.fullmatch(period.strip()):
             message = worded(
@@ -38,7 +38,17 @@ def read_passages(text: str) -> Value:
         start, end = map(seconds_of, spans[0].groups())
         # A lone first part may be the content, so it counts as both.
         content = content.strip() or file_name
-        passages.append(Passage(entry, file_key(file_name), content, start, end, opens or date.max))
+        passages.append(
+            Passage(
+                entry,
+                file_key(file_name),
+                content,
+                start,
+                end,
+                opens or date.max,
+                (reason if has_period else period).strip(" ,"),
+            )
+        )
     return Passages(text, tuple(passages), remark=remark)
 
 

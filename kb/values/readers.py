@@ -15,12 +15,14 @@ from kb.values.contents import read_contents
 from kb.values.dates import ImpossibleDateError, NotADateError, parse_date
 from kb.values.languages import read_language
 from kb.values.model import (
+    Contents,
     Extension,
     Faulty,
     Number,
     Reference,
     Remark,
     Text,
+    Transcript,
     Value,
     When,
     kept_as_typed,
@@ -42,6 +44,7 @@ from kb.values.splitting import (
     take_lead_in,
 )
 from kb.values.terms import listed_terms, read_term
+from kb.values.timed import read_timed
 from kb.wording import worded
 
 Splitter = Callable[[str, Field], Iterable[tuple[str, str]]]
@@ -50,7 +53,14 @@ Reader = Callable[[str, Field, Ontology], Value]
 # A code may hold a list of names, as 馆-SH-QH-张三、李四-0001 does.
 _BETWEEN_CODES = re.compile("[;；\n]|(?<![\u3400-\u9fff])[、,，]|[、,，](?![\u3400-\u9fff])")
 _BETWEEN_POSITIONS = re.compile("[;；\n、,，]")
-_LATIN = re.compile("[A-Za-z]")
+_ALPHABETIC = re.compile("[A-Za-z\u00c0-\u052f]")
+_NUMBER_FORM = re.compile(r"\d+\.0|\d\.\d+E\+\d\d")
+_AS_A_NUMBER = Remark(
+    "warning",
+    "code-as-number",
+    worded("This code looks as if a program had rewritten it as a number."),
+    worded("Format the column as text, and type the code again."),
+)
 _DATE_FORMS = worded("Write YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known.")
 
 
@@ -68,12 +78,12 @@ def _list(inner: re.Pattern[str]) -> Splitter:
 
 def _names(text: str, field: Field) -> Iterable[tuple[str, str]]:
     # The comma in "Hong, Gildong" is part of the name.
-    return listed(text, ENUMERATION if _LATIN.search(text) else ANY_COMMA, field.lead_in)
+    return listed(text, ENUMERATION if _ALPHABETIC.search(text) else ANY_COMMA, field.lead_in)
 
 
 def _dates(text: str, field: Field) -> Iterable[tuple[str, str]]:
-    prose = field.prose_allowed and re.search("[A-Za-z]{3}", text)
-    return listed(text, ENUMERATION if prose else ANY_COMMA, field.lead_in)
+    # The comma in "June 13, 2006" is part of the date.
+    return listed(text, ENUMERATION if re.search("[A-Za-z]{3}", text) else ANY_COMMA, field.lead_in)
 
 
 def _vocabulary(field: Field) -> Vocabulary:
@@ -114,7 +124,11 @@ def _unknown_code(text: str, field: Field) -> Text:
 
 
 def _code(text: str, field: Field, _: Ontology) -> Value:
-    return _unknown_code(text, field) if says_unknown(text) else Text(text, key=narrow(text))
+    if says_unknown(text):
+        return _unknown_code(text, field)
+    return Text(
+        text, key=narrow(text), remark=_AS_A_NUMBER if _NUMBER_FORM.fullmatch(text) else None
+    )
 
 
 def _file_name(text: str, field: Field, _: Ontology) -> Value:
@@ -159,6 +173,7 @@ READERS: dict[str, tuple[Splitter, Reader]] = {
     "positional": (_at(_BETWEEN_POSITIONS, keep_empty=True), lambda text, *_: Text(text)),
     "address": (_at(re.compile(r"\s*\n|\s+;\s*|;\s*(?=http)")), lambda text, *_: Text(text)),
     "code": (_at(_BETWEEN_CODES), _code),
+    "identifier": (_whole, _code),
     "reference": (_at(_BETWEEN_CODES), lambda text, *_: Reference(text, key=narrow(text))),
     "source": (_at(LINE_OR_SEMICOLON), lambda text, *_: read_source(text)),
     "count": (_at(SEMICOLON), _number(measures.parse_count, worded("a whole number"))),
@@ -183,10 +198,17 @@ READERS: dict[str, tuple[Splitter, Reader]] = {
     "fileName": (_at(file_names.SEPARATOR), _file_name),
     "fileList": (_whole, lambda text, *_: file_names.read_file_list(text)),
     "contents": (_whole, _text_only(read_contents)),
+    "timed": (_whole, lambda text, *_: Contents(text, read_timed(text))),
+    "transcript": (_whole, lambda text, *_: Transcript(text, read_timed(text))),
     "sittings": (_whole, _text_only(read_sittings)),
     "extent": (_whole, _text_only(measures.read_extent)),
     "passages": (_whole, lambda text, *_: read_passages(text)),
 }
+
+
+def is_never_split(field: Field) -> bool:
+    """Whether two values need two cells."""
+    return READERS[field.reader][0] is _whole
 
 
 @lru_cache(maxsize=32768)

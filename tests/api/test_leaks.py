@@ -6,6 +6,12 @@ import pytest
 
 import api
 from api.http.app import ROUTERS
+from api.linking import find_matches
+from api.media import attach
+from kb.graph.matches import Match
+from kb.linking.decisions import decide
+from kb.progress import SILENT
+from kb.storage.directory import Directory
 from loaders.exports import FORMATS
 from tests.support.programs import serving, values
 from tests.support.public import export_answers, http_answers
@@ -16,7 +22,28 @@ from tests.support.worlds import NAMES, SECRET, TOPICS, World
 def loaded(folder, world):
     files = [write_csv(folder / f"{name}.csv", rows) for name, rows in world.tables.items()]
     assert api.load(files, kb=folder / "kb", open_by_default=True)["loaded"]
+    _decide_and_attach_what_is_withheld(folder)
     return folder / "kb"
+
+
+def _decide_and_attach_what_is_withheld(folder):
+    directory, public = Directory(folder / "kb"), set(values(folder / "kb", "?x a []", "public"))
+    shown = {iri[-20:] for iri in public}
+    matches = [
+        p.decided("accepted")
+        for p in find_matches(directory, lowest=0).proposals
+        if {p.one.id, p.other.id} - shown
+    ]
+    hidden = sorted(set(values(folder / "kb", "?x a vv:Person")) - public)
+    matches.append(
+        Match(hidden[0][-20:], f"https://authority.example/{SECRET}", "person", SECRET, "accepted")
+    )
+    decide(directory, matches)
+    (folder / "words.srt").write_text(
+        f"1\n01:11:10,000 --> 01:11:20,000\n{SECRET}{folder.name}", "utf-8"
+    )
+    closed = values(folder / "kb", "?x a vv:Item ; vv:withheldBecause []")[0]
+    assert attach([folder / "words.srt"], directory, closed, None, SILENT).outcome
 
 
 def answers(kb, words, ids=()):

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from kb.storage.directory import Directory
 from kb.storage.tokens import create_token, revoke_token
-from tests.support.programs import serving, titles
+from tests.support.programs import serving, titles, values
 from tests.support.rows import row
 
 
@@ -71,3 +71,26 @@ def test_a_form_needs_its_key_and_its_own_origin(page, site, tmp_path):
     page.get_by_role("button", name="Sign out").click()
     expect(page.locator(".staff-bar")).to_have_count(0)
     assert status(key) == 403
+
+
+def test_a_match_is_found_accepted_and_taken_back(page, site, kb, load):
+    load(people=[row("dc", creator=name, collection=name[0]) for name in ("陳大文", "Chen Dawen")])
+    page.get_by_role("link", name="Who is who").click()
+    page.get_by_role("button", name="Look for matches").click()
+    expect(page.locator(".matches li")).to_contain_text("one name in two scripts")
+    page.get_by_label("The same", exact=True).check()
+    page.get_by_role("button", name="Save the decisions").click()
+    expect(page.get_by_text("No proposal is waiting.")).to_be_visible()
+    assert len(values(kb, "?x a vv:Person", "public")) == 1
+    page.get_by_role("button", name="Take back").click()
+    expect(page.locator(".matches li")).to_have_count(1)
+    assert len(values(kb, "?x a vv:Person", "public")) == 2
+
+
+def test_the_status_of_one_collection(page, site, load):
+    load(t=[row("dat59", 主题名称=name, 年度="1990", 保管期限="10年") for name in ("治水", "迁村")])
+    page.get_by_role("link", name="What is missing or due").click()
+    expect(page.locator("#retention li")).to_have_count(2)
+    page.get_by_label("Project or collection").select_option(label="治水")
+    page.get_by_role("button", name="Show").click()
+    expect(page.locator("#retention li")).to_contain_text("ended on 2000-12-31")

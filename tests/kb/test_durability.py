@@ -179,6 +179,8 @@ def test_a_folder_with_other_things_in_it_is_not_taken_over(update, tmp_path):
 def test_format_1_opens_whole(kb):
     fixture = ROOT / "tests/fixtures/format-1"
     shutil.copytree(fixture / "kb", kb)
+    # Git does not keep a folder's mode.
+    kb.chmod(0o700)
     for view in ("public", "staff"):
         stated = (fixture / f"{view}.nt").read_text("utf-8").splitlines()
         assert set(stated) - set(dump(kb, view)) == set()

@@ -116,7 +116,7 @@ def test_a_contents_list_is_read_back(entries, gap):
         for n, (title, start) in enumerate(entries, 1)
     )
     expected = [(n, t, (n, n + 1), s, s + 5) for n, (t, s) in enumerate(entries, 1)]
-    assert list(read_contents(text).segments) == expected
+    assert [segment[:5] for segment in read_contents(text).segments] == expected
 
 
 def test_sittings():

@@ -11,9 +11,11 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kb.storage.transaction import rules_of
 from loaders.files import BatchReader, ReadOptions
+from tests.support import documents
 from tests.support.archives import Archive, read
-from tests.support.rows import SCHEMA, as_csv, field_of, row, video
+from tests.support.rows import as_csv, field_of, row, video
 
 HERITAGE = [
     row("wht99", 标识符="007", 主名称="秦腔，“一”"),
@@ -215,6 +217,62 @@ def test_a_folder_is_read_to_any_depth_and_says_what_it_passed_over(tmp_path):
     (tmp_path / "deep/A.CSV").write_text(as_csv(HERITAGE), "utf-8", newline="")
     for name in ("~$lock.xlsx", ".hidden.csv", "notes.pdf"):
         (tmp_path / name).write_bytes(b"\0")
-    batch = BatchReader(SCHEMA, ReadOptions()).read_paths([tmp_path, tmp_path / "deep/A.CSV"])
+    batch = BatchReader(rules_of(None), ReadOptions()).read_paths(
+        [tmp_path, tmp_path / "deep/A.CSV"]
+    )
     assert len(batch.records) == 2
     assert [(p.severity, p.file) for p in batch.problems] == [("note", "notes.pdf")]
+
+
+@pytest.mark.parametrize("typed", [7, "7", "0007"])
+def test_zeros_are_restored_where_the_standard_fixes_the_width(typed):
+    cells = row("dat59", 件号=typed, 主题代码=7)
+    archive = Archive(
+        documents.workbook(
+            lambda _, s: (s.write_row(0, 0, cells), s.write_row(1, 0, cells.values()))
+        )
+    )
+    assert archive.staff("?i vv:itemNumber ?a ; vv:themeCode ?b", "?a ?b") == [("0007", "7")]
+    assert len(archive.warnings("zeros")) == (typed != "0007")
+
+
+def test_zeros_that_a_number_format_shows_are_kept():
+    def fill(book, sheet):
+        sheet.write_row(0, 0, ["identifier", "title"])
+        sheet.write_row(1, 0, [7, "A"], book.add_format({"num_format": "000"}))
+
+    assert Archive(documents.workbook(fill)).staff("?i a vv:Item ; dcterms:identifier ?x") == [
+        "007"
+    ]
+
+
+def test_a_failed_formula_is_not_an_empty_cell():
+    def fill(_, sheet):
+        sheet.write_row(0, 0, ["identifier", "title", "access"])
+        sheet.write_row(1, 0, ["1", "A"])
+        sheet.write_formula(1, 2, "=Gone!A1", None, "#REF!")
+
+    assert ("formula", "C2") in [(e.code, e.cell) for e in Archive(documents.workbook(fill)).errors]
+
+
+def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory():
+    content = documents.workbook(
+        lambda _, s: (s.write_row(0, 0, ["id", "title"]), s.write("XFD1048576", "x"))
+    )
+    assert "stray cell" in Archive(content).errors[0].message
+
+
+def test_what_other_programs_leave_in_a_table():
+    archive = Archive("identifier,title,date\n9.0,\x1b[32mA\x1b[0m\0B,20210601.0")
+    assert archive.staff("?i a vv:Item ; rdfs:label ?l ; vv:latest ?d", "?l ?d") == [
+        ("AB", "2021-06-01")
+    ]
+    assert sorted(problem.code for problem in archive.problems) == [
+        "code-as-number",
+        "control-character",
+    ]
+
+
+def test_a_stray_byte_is_told_from_another_encoding():
+    (error,) = Archive(as_csv([row("dat59", 题名="X")]).encode().replace(b"X", b"\xff")).errors
+    assert "the headers are UTF-8, but line 2" in error.message

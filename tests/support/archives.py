@@ -11,12 +11,12 @@ from kb.rdf import PREFIXES
 from kb.storage.transaction import rules_of
 from kb.validation.engine import Engine
 from loaders.files import BatchReader, ReadOptions
-from tests.support.rows import SCHEMA, as_csv
+from tests.support.rows import as_csv
 
 
 def read(*tables, **options):
     """Each table is bytes, text or a list of rows."""
-    reader = BatchReader(SCHEMA, ReadOptions(**options))
+    reader = BatchReader(rules_of(None), ReadOptions(**options))
     for number, table in enumerate(tables, 1):
         content = as_csv(table) if isinstance(table, list) else table
         reader.read(content.encode() if isinstance(content, str) else content, f"t{number}.csv")

@@ -1,12 +1,16 @@
 """Everything that the public can get from a knowledge base. Every way to read data belongs here."""
 
+import json
 import re
+import zipfile
 from html import unescape
 from urllib.parse import quote, urldefrag, urljoin
 
 import api
+from api.aggregators.reconciling import all_properties
 from api.site.console import examples
 from loaders.exports import FORMATS
+from tests.support.rows import SCHEMA
 
 _GRAPHQL = """query($text: String!) { search(text: $text, first: 30) {
     totalCount edges { cursor } facets { name values { value label count } }
@@ -24,7 +28,25 @@ _LISTS = [
     "subjects",
 ]
 _PAGES = ["/", "/tree", "/timeline", "/console", "/healthz", "/staff", "/staff/upload", "/sparql/"]
-_FIXED = ["/ontology?format=turtle", "/shapes?format=turtle"]
+_PAGES += ["/staff/matches", "/staff/status"]
+_FIXED = [
+    *(
+        "/ontology?format=turtle",
+        "/shapes?format=turtle",
+        "/.well-known/void",
+        "/dump.nt",
+        "/dump.nt.gz",
+    ),
+    *(
+        "/reconcile",
+        "/reconcile/properties?type=Person",
+        "/oai?verb=Identify",
+        "/oai?verb=ListSets",
+    ),
+    *(f"/oai?verb={verb}&metadataPrefix=oai_dc" for verb in ("ListIdentifiers", "ListRecords")),
+]
+# Two knowledge bases are never loaded or asked at the same second.
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ")
 
 
 class Visitor:
@@ -37,7 +59,9 @@ class Visitor:
         reply = self._server.request(method, path, **options)
         assert reply.status_code < 500, (path, reply.text)
         headers = sorted(pair for pair in reply.headers.items() if pair[0] != "date")
-        self.answers[method, path, repr(options)] = f"{reply.status_code} {headers}\n{reply.text}"
+        self.answers[method, path, repr(options)] = (
+            f"{reply.status_code} {headers}\n{_MOMENT.sub('', reply.text)}"
+        )
         return reply
 
     def crawl(self, paths):
@@ -62,6 +86,16 @@ def http_answers(server, words, ids=()):
         visitor.ask("GET", f"/search?format=json&q={quote(word)}")
         visitor.ask("GET", f"/search/suggest?q={quote(word)}")
         visitor.ask("POST", "/graphql", json={"query": _GRAPHQL, "variables": {"text": word}})
+        visitor.ask("GET", f"/reconcile/suggest/entity?prefix={quote(word)}")
+        batch = {"q": {"query": word, "properties": [{"pid": "birthDate", "v": "1936-05-12"}]}}
+        visitor.ask("POST", "/reconcile", data={"queries": json.dumps(batch)})
+    properties = [{"id": iri} for iri in all_properties(SCHEMA)]
+    for first in range(0, len(properties), 50):
+        extension = {"ids": ids, "properties": properties[first : first + 50]}
+        visitor.ask("POST", "/reconcile", data={"extend": json.dumps(extension)})
+    for own_id in ("", *ids):
+        visitor.ask("GET", f"/reconcile/preview?id={own_id}")
+        visitor.ask("GET", f"/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier={own_id}")
     for root in _LISTS:
         query = f"{{ {root}(first: 100, sort: DATE) {{ totalCount edges {{ cursor node {{ id label }} }} }} }}"
         visitor.ask("POST", "/graphql", json={"query": query})
@@ -77,14 +111,24 @@ def http_answers(server, words, ids=()):
     ]
     for query in (*everything, *(example.text for example in examples("sparql"))):
         visitor.ask("POST", "/sparql", data={"query": query})
-    for path in ("/staff", "/staff/sign-out", "/staff/upload", "/staff/load"):
+    for path in ("/staff", "/staff/sign-out", "/staff/upload", "/staff/load", "/staff/matches"):
         visitor.ask("POST", path, data={"token": "", "key": ""})
     return visitor.answers
+
+
+def _text(file):
+    if zipfile.is_zipfile(file):
+        with zipfile.ZipFile(file) as archive:
+            return "".join(archive.read(part).decode() for part in archive.namelist())
+    return file.read_bytes().decode("gb18030" if file.stem == "dbf" else "utf-8", "replace")
 
 
 def export_answers(kb, folder):
     answers = {}
     for name in FORMATS:
-        api.export(folder / name, kb=kb, format=name)
-        answers[name] = (folder / name).read_text("utf-8")
+        notices = api.export(folder / name, kb=kb, format=name)
+        files = sorted(f for f in (folder / name, *(folder / name).rglob("*")) if f.is_file())
+        answers[name] = repr(notices) + "".join(
+            f"{f.relative_to(folder)}\n{_text(f)}" for f in files
+        )
     return answers

@@ -4,6 +4,7 @@ import csv
 import io
 from itertools import count
 
+from kb.rdf import VV
 from kb.schema.schema import load_schema
 from loaders.headers import header_indexes
 
@@ -20,6 +21,11 @@ _SAMPLES = {
     "sittings": "1차, 20210601, 철원군, 00시간30분00초",
     "extent": "파일 1개, 00시간30분00초, 82MB",
     "passages": "없음",
+}
+_BY_PROPERTY = {
+    VV.matchOne: ("a" * 20, "b" * 20),
+    VV.matchOther: ("c" * 20, "d" * 20),
+    VV.verdict: ("accepted", "rejected"),
 }
 # Required as a group: one member is enough.
 _GROUP_MEMBERS = {
@@ -40,6 +46,8 @@ def sample(field, variant=0):
     if field.vocabulary and field.reader == "term":
         concepts = field.vocabulary.concepts
         return SCHEMA.ontology.label(concepts[variant % len(concepts)], field.language)
+    if field.path in _BY_PROPERTY:
+        return _BY_PROPERTY[field.path][variant % 2]
     if field.reader in _SAMPLES:
         if not variant:
             return _SAMPLES[field.reader]

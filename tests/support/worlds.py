@@ -64,6 +64,8 @@ class World:
         self._korean()
         self._chinese()
         self._photographs()
+        for _ in self._secret.some(2):
+            self._add(self._secret, "wht99-plan", 非遗项目=self._secret.pick(TOPICS))
         for rows in self.tables.values():
             self._secret.random.shuffle(rows)
 

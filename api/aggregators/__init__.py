@@ -1,0 +1,1 @@
+"""For harvesters and OpenRefine. All of it is the public view, whoever asks."""

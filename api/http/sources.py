@@ -1,0 +1,99 @@
+"""A server's data: a knowledge base, or the public view in an external store."""
+
+import logging
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from api.http.service import Service
+from kb.browse.views import OpenView, open_for_browsing
+from kb.errors import RemoteError
+from kb.query.jobs import Answer, Job, Query
+from kb.query.pool import Pool
+from kb.reading import Reader, Snapshot
+from kb.storage.directory import Directory
+from kb.storage.leases import View
+from kb.storage.settings import Settings
+
+if TYPE_CHECKING:
+    from kb.external.client import Store
+
+_log = logging.getLogger("vivavoce")
+
+
+class EmbeddedService(Service):
+    def __init__(self, path: Path, timeout: float | None) -> None:
+        self.reader = Reader(Directory(path))
+        super().__init__(self.reader.directory, self.check(), timeout)
+        self._views: dict[tuple[Path, View], OpenView] = {}
+
+    def check(self) -> Settings:
+        return self.reader.snapshot().settings
+
+    def _answer(self, pool: Pool, view: View, query: Query) -> Answer:
+        return self.reader.ask(pool, view, query, self._limits)
+
+    def _follow(self, pool: Pool) -> None:
+        """Ends embargoes and lets go of old generations, even when nobody is asking."""
+        generation, complaint, stopping = None, "", self._stopping
+        while not stopping.wait(1):
+            try:
+                latest = self.reader.snapshot().generation
+            except Exception as error:
+                if complaint != (complaint := str(error)):
+                    _log.error("The knowledge base cannot be read: %s", error)
+                continue
+            if generation not in (None, latest):
+                pool.close_stores()
+                self._forget_all_but(latest)
+            generation, complaint = latest, ""
+
+    def _forget_all_but(self, generation: Path) -> None:
+        self._views = {key: view for key, view in list(self._views.items()) if key[0] == generation}
+
+    def open(self, view: View) -> OpenView:
+        def opened(snapshot: Snapshot) -> OpenView:
+            found = self._views.get((snapshot.generation, view))
+            if found is None:
+                self._forget_all_but(snapshot.generation)
+                found = open_for_browsing(snapshot, view, self.directory.schema())
+                self._views[snapshot.generation, view] = found
+            return found
+
+        return self.reader.read(opened)
+
+
+class ExternalService(Service):
+    """`path` gives the limits and any profiles of its own. It need not exist."""
+
+    def __init__(self, path: Path, timeout: float | None, store: "Store") -> None:
+        from kb.external.views import ExternalView
+
+        self._local = Directory(path).settings()
+        self._view = ExternalView(store, Directory(path).schema())
+        self._view.open()
+        # With no tokens, nobody is staff: the store has nothing for them.
+        self._scratch = tempfile.TemporaryDirectory(prefix="vivavoce-")
+        empty = Directory(Path(self._scratch.name))
+        empty.tokens_file.write_text("[]")
+        super().__init__(empty, self.check(), timeout)
+
+    def check(self) -> Settings:
+        _, base_iri, name, licence = self._view.state()
+        return replace(self._local, base_iri=base_iri, archive_name=name, licence=licence)
+
+    def open(self, view: View) -> OpenView:
+        return self._view.open()
+
+    def _answer(self, pool: Pool, view: View, query: Query) -> Answer:
+        base_iri = self._view.open().base_iri
+        return pool.run(Job(self._view.store.address, view, base_iri, query, self._limits))
+
+    def _follow(self, pool: Pool) -> None:
+        """Builds the next index before anyone has to wait for it."""
+        stopping = self._stopping
+        while not stopping.wait(2):
+            with suppress(RemoteError, OSError):
+                self._view.open()

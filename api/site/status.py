@@ -1,0 +1,51 @@
+"""The staff's page of what is missing or due."""
+
+from fastapi import APIRouter
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from api.site.things import NOT_FOUND
+from api.site.visit import Visit
+from kb.browse.kinds import Kind
+from kb.collecting.status import DAYS_AHEAD, SECTIONS, status
+from kb.errors import NotFoundError
+from kb.rdf import RDFS, VV
+from kb.search.criteria import Criteria
+from kb.storage.transaction import stored_catalogue
+
+router = APIRouter()
+_SHOWN, _CHOICES = 100, 500
+
+
+@router.api_route("/staff/status", methods=["GET", "HEAD"])
+def show_status(request: Request) -> Response:
+    visit, chosen = Visit(request), request.query_params.get("of")
+    if visit.token is None:
+        return RedirectResponse(visit.url("staff"), 303)
+    catalogue = stored_catalogue(visit.service.directory)
+    try:
+        found = status(catalogue, chosen)
+    except NotFoundError:
+        raise HTTPException(404, NOT_FOUND) from None
+    graph = catalogue.staff_graph
+    wholes = visit.view.index.page(
+        Criteria().where("kind", Kind.PROJECT, Kind.COLLECTION), _CHOICES
+    ).things
+    planned = (
+        element
+        for entry in graph.subjects(VV.plannedAspect)
+        for element in graph.objects(entry, VV.heritageElement)
+    )
+    choices = {thing.iri: thing.label for thing in wholes} | {
+        e: graph.text(e, RDFS.label) for e in planned
+    }
+    return visit.page(
+        "status.html",
+        found=found,
+        sections=SECTIONS,
+        choices=choices,
+        chosen=chosen,
+        most=_SHOWN,
+        days=DAYS_AHEAD,
+    )

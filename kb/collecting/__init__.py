@@ -1,0 +1,1 @@
+"""The work round a catalogue: media files, plans, and what is still missing."""

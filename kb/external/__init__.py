@@ -1,0 +1,1 @@
+"""The public view in a SPARQL store that someone else runs."""

@@ -1,0 +1,1 @@
+"""What harvesters get, and when it last changed."""

@@ -1,0 +1,1 @@
+"""Who is who: proposing matches, and deciding them."""

@@ -1,0 +1,115 @@
+"""A view's items in DSpace's Simple Archive Format, with a collection for each kind of material."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from lxml import etree
+
+from kb.browse.kinds import short_id
+from kb.rdf import CONCEPT, DCTERMS, RDF, RDFS, VV
+from kb.schema.profile import Profile
+from loaders.documents.dspace import DESCRIPTION
+from loaders.documents.xml import Element
+from loaders.dspace_names import OWN_SCHEMA
+from loaders.writing.described import segment_lines, values_of
+from loaders.writing.dspace_forms import Form, add_children, dspace_name, registry, submission_forms
+from loaders.writing.outputs import output_folder
+from loaders.writing.selection import Selection
+
+
+def _save(root: Element, path: Path, dtd: str | None = None) -> None:
+    doctype = f'<!DOCTYPE {root.tag!s} SYSTEM "{dtd}">' if dtd else None
+    path.write_bytes(
+        etree.tostring(
+            root, encoding="UTF-8", xml_declaration=True, pretty_print=True, doctype=doctype
+        )
+    )
+
+
+def _kind(selection: Selection, node: str, profile: Profile) -> tuple[str, str]:
+    """A name for its folder and form, and a label for its collection."""
+    kinds = sorted(
+        t for t in selection.graph.objects(node, DCTERMS.type) if t.startswith(CONCEPT.iri)
+    )
+    name = "-".join([profile.id, *map(short_id, kinds[:1])])
+    label = selection.schema.ontology.label(
+        kinds[0] if kinds else profile.iri, profile.standard.language
+    )
+    return re.sub(r"[^\w-]", "_", name), label
+
+
+def _metadata(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str]]:
+    graph = selection.graph
+    if DCTERMS.title not in graph.about(node):
+        yield "dc.title", graph.text(node, RDFS.label)
+    fields = values_of(selection, node, profile.standard.language)
+    if code := graph.text(node, VV.referenceCode):
+        # An item's own number is unique only within its file.
+        fields = [field for field in fields if field.property != DCTERMS.identifier]
+        yield "dc.identifier", code
+    for field in fields:
+        for value in field.values:
+            role = field.label if field.property == VV.extraColumn else value.role
+            yield dspace_name(field.property), f"{role}：{value.text}" if role else value.text
+    if contents := segment_lines(selection, node):
+        yield dspace_name(DCTERMS.tableOfContents), contents
+    if DCTERMS.issued not in graph.about(node) and (earliest := graph.text(node, VV.earliest)):
+        # DSpace sorts and browses by this date alone. It is as exact as both bounds agree on.
+        agreed = next((n for n in (10, 7) if earliest[:n] == graph.text(node, VV.latest)[:n]), 4)
+        yield "dc.date.issued", earliest[:agreed]
+    yield "dc.identifier.uri", node
+
+
+def _write_item(folder: Path, metadata: list[tuple[str, str]]) -> None:
+    roots = {schema: etree.Element("dublin_core", schema=schema) for schema in ("dc", OWN_SCHEMA)}
+    for name, text in metadata:
+        schema, element, qualifier, *_ = [*name.split("."), "none"]
+        etree.SubElement(roots[schema], "dcvalue", element=element, qualifier=qualifier).text = text
+    folder.mkdir(parents=True)
+    (folder / "contents").touch()
+    _save(roots["dc"], folder / DESCRIPTION)
+    if len(roots[OWN_SCHEMA]):
+        _save(roots[OWN_SCHEMA], folder / f"metadata_{OWN_SCHEMA}.xml")
+
+
+def write_dspace(selection: Selection, path: Path) -> None:
+    graph, schema = selection.graph, selection.schema
+    kinds: dict[tuple[str, str], list[str]] = defaultdict(list)
+    forms: dict[str, Form] = {}
+    for node in sorted(graph.subjects(RDF.type, VV.Item)):
+        if profile := schema.profile_of(graph.objects(node, RDF.type)):
+            kind = _kind(selection, node, profile)
+            kinds[kind].append(node)
+            forms[kind[0]] = (profile, selection.fields(profile))
+    if not forms:
+        selection.notices.append("The view has no items.")
+        forms["dc"] = (schema.profiles["dc"], selection.fields(schema.profiles["dc"]))
+    structure = etree.Element("import_structure")
+    community = add_children(
+        etree.SubElement(structure, "community"), {"name": selection.archive_name}
+    )
+    names = [dspace_name(field.path) for _, fields in forms.values() for field in fields]
+    with output_folder(path, selection.is_staff) as folder:
+        for (name, label), nodes in sorted(kinds.items()):
+            add_children(
+                etree.SubElement(community, "collection"), {"name": label, "description": name}
+            )
+            for node in nodes:
+                metadata = list(_metadata(selection, node, forms[name][0]))
+                names += [field for field, _ in metadata]
+                _write_item(folder / name / f"item_{short_id(node)}", metadata)
+        _save(structure, folder / "structure.xml")
+        _save(registry(names, VV.iri), folder / "registry.xml")
+        for stem in ("submission-forms", "input-forms"):
+            root = submission_forms(dict(sorted(forms.items())), schema, stem == "input-forms")
+            _save(root, folder / f"{stem}.xml", f"{stem}.dtd")
+    if others := sum(len(found) for p, found in selection.records.items() if not p.is_a(VV.Item)):
+        selection.notices.append(
+            f"Left out: {others:,} record(s) that are not items, such as people and collections."
+        )
+    if selection.is_staff:
+        selection.notices.append(
+            "This format cannot withhold an item or a field. Import it into closed collections only."
+        )

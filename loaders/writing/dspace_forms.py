@@ -1,0 +1,92 @@
+"""DSpace's configuration for our profiles: submission forms, and the fields to register."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from lxml import etree
+
+from kb.schema.profile import Field, Profile
+from kb.schema.schema import Schema
+from kb.schema.tables import field_choices, field_hint
+from kb.values.readers import is_never_split
+from kb.wording import translated, worded
+from loaders.documents.xml import Element
+from loaders.dspace_names import NAMES, OWN_SCHEMA
+
+Form = tuple[Profile, list[Field]]
+
+
+def dspace_name(path: str) -> str:
+    return (
+        NAMES.get(path)
+        or f"{OWN_SCHEMA}.{re.sub('[^A-Za-z0-9]', '', re.split('[#/]', path)[-1]) or 'field'}"
+    )
+
+
+def add_children(parent: Element, children: Mapping[str, str]) -> Element:
+    for tag, text in children.items():
+        etree.SubElement(parent, tag).text = text
+    return parent
+
+
+def _add_field(
+    parent: Element, lists: Element, form: str, profile: Profile, field: Field, schema: Schema
+) -> None:
+    name, choices = dspace_name(field.path), field_choices(field, schema)
+    prose = field.reader != "identifier" and is_never_split(field) and not field.width
+    required = translated(worded("This field is required, and is empty."), field.language)
+    element = add_children(
+        etree.SubElement(parent, "field"),
+        dict(zip(("dc-schema", "dc-element", "dc-qualifier"), name.split("."), strict=False))
+        | {
+            "repeatable": str(field.repeats).lower(),
+            "label": field.full_name,
+            # DSpace's date control cannot take a lunar date or an interval.
+            "input-type": "dropdown" if choices else "textarea" if prose else "onebox",
+            "hint": field_hint(field, profile, field.language).replace("\n", " · "),
+            "required": required * field.required,
+        },
+    )
+    if choices:
+        term = "_".join(name.split(".")[1:])
+        element[-3].set("value-pairs-name", f"{form}_{term}")
+        pairs = etree.SubElement(
+            lists, "value-pairs", {"value-pairs-name": f"{form}_{term}", "dc-term": term}
+        )
+        for choice in [""] * (not field.required) + choices:
+            add_children(
+                etree.SubElement(pairs, "pair"),
+                {"displayed-value": choice or "-", "stored-value": choice},
+            )
+
+
+def submission_forms(forms: Mapping[str, Form], schema: Schema, for_version_6: bool) -> Element:
+    root = etree.Element("input-forms")
+    if for_version_6:
+        default = {"collection-handle": "default", "form-name": next(iter(forms))}
+        etree.SubElement(etree.SubElement(root, "form-map"), "name-map", default)
+    definitions, lists = (
+        etree.SubElement(root, tag) for tag in ("form-definitions", "form-value-pairs")
+    )
+    for name, (profile, fields) in forms.items():
+        form = etree.SubElement(definitions, "form", name=name)
+        page = etree.SubElement(form, "page", number="1") if for_version_6 else None
+        for field in fields:
+            _add_field(
+                etree.SubElement(form, "row") if page is None else page,
+                lists,
+                name,
+                profile,
+                field,
+                schema,
+            )
+    return root
+
+
+def registry(names: Iterable[str], namespace: str) -> Element:
+    root = etree.Element("dspace-dc-types")
+    add_children(etree.SubElement(root, "dc-schema"), {"name": OWN_SCHEMA, "namespace": namespace})
+    for schema, element, *_ in (name.split(".") for name in sorted(set(names))):
+        if schema == OWN_SCHEMA:
+            add_children(etree.SubElement(root, "dc-type"), {"schema": schema, "element": element})
+    return root

@@ -1,0 +1,216 @@
+"""A view as one EAD 2002 finding aid."""
+
+from collections import defaultdict
+from pathlib import Path
+from urllib.parse import quote
+
+from lxml import etree
+
+from kb.browse.fields import FieldValue, FieldValues
+from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, short_id
+from kb.rdf import DCTERMS, RDF, RDFS, VV
+from loaders.documents.xml import Element
+from loaders.writing.described import segment_lines, values_of
+from loaders.writing.outputs import output_file
+from loaders.writing.selection import Selection
+
+_EAD, _XLINK = "urn:isbn:1-931666-22-9", "http://www.w3.org/1999/xlink"
+_LEVELS = {
+    VV.Fonds: "fonds",
+    VV.Series: "series",
+    VV.File: "file",
+    VV.Collection: "collection",
+    VV.Project: "recordgrp",
+    VV.Item: "item",
+}
+_EAD_LEVELS = {*_LEVELS.values(), "class", "subfonds", "subgrp", "subseries"}
+_IN_DID = {
+    DCTERMS.title: "unittitle",
+    DCTERMS.identifier: "unitid",
+    VV.referenceCode: "unitid",
+    DCTERMS.abstract: "abstract",
+    DCTERMS.extent: "physdesc",
+    VV.storageLocation: "physloc",
+    VV.repository: "repository",
+    DCTERMS.language: "langmaterial",
+    **dict.fromkeys((DCTERMS.creator, VV.creatingBody, VV.narrator, VV.interviewer), "origination"),
+}
+_NOTES = {
+    DCTERMS.description: "scopecontent",
+    VV.history: "bioghist",
+    DCTERMS.rights: "userestrict",
+    **dict.fromkeys(
+        (DCTERMS.accessRights, VV.access, VV.closedUntil, VV.closureReason), "accessrestrict"
+    ),
+}
+_ACCESS_POINTS = {
+    Kind.PERSON: "persname",
+    Kind.ORGANIZATION: "corpname",
+    Kind.PLACE: "geogname",
+    **dict.fromkeys((Kind.EVENT, Kind.SUBJECT, Kind.HERITAGE_ELEMENT), "subject"),
+}
+
+
+def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
+    element = etree.SubElement(
+        parent, f"{{{_EAD}}}{tag}", {k: v for k, v in attributes.items() if v}
+    )
+    element.text = text
+    return element
+
+
+def _add_note(parent: Element, tag: str, head: str, text: str, audience: str) -> None:
+    note = _add(parent, tag, audience=audience)
+    _add(note, "head", head)
+    for line in text.split("\n"):
+        _add(note, "p", line)
+
+
+class _FindingAid:
+    def __init__(self, selection: Selection) -> None:
+        self._selection, self._graph = selection, selection.graph
+        graph = selection.graph
+        units = {
+            n
+            for n, said in graph.nodes.items()
+            if kind_of(said.get(RDF.type, ())) in (*CONTAINERS, *TESTIMONY)
+        }
+        self._parts: dict[str | None, list[str]] = defaultdict(list)
+        for node in sorted(units, key=self._order):
+            wholes = sorted(units.intersection(graph.objects(node, DCTERMS.isPartOf)))
+            # An interview that is only implied has nothing to say that its item does not.
+            if kind_of(
+                graph.objects(node, RDF.type)
+            ) is not Kind.INTERVIEW or DCTERMS.conformsTo in graph.about(node):
+                deepest = max(
+                    wholes, key=lambda w: len(graph.reachable(w, DCTERMS.isPartOf)), default=None
+                )
+                self._parts[deepest].append(node)
+        described = (
+            n
+            for n in graph.subjects(DCTERMS.conformsTo)
+            if n not in units and n.startswith(selection.base_iri)
+        )
+        if left := sum(1 for _ in described):
+            selection.notices.append(
+                f"Left out: {left:,} record(s) of people, lists, plans and files, which are no units of description."
+            )
+
+    def _order(self, node: str) -> tuple[int, str, str, str]:
+        graph = self._graph
+        number = min(
+            graph.texts(node, VV.referenceCode) or graph.texts(node, DCTERMS.identifier), default=""
+        )
+        return self._selection.positions.get(node, 0), number, graph.text(node, RDFS.label), node
+
+    def write(self, title: str) -> Element:
+        root = etree.Element(f"{{{_EAD}}}ead", nsmap={None: _EAD, "xlink": _XLINK})
+        tops = self._parts[None]
+        sole = tops[0] if len(tops) == 1 else None
+        header = _add(root, "eadheader")
+        # Not the identifier of the finding aid that it came from, which loading it would replace.
+        _add(header, "eadid", sole or self._selection.base_iri)
+        _add(
+            _add(_add(header, "filedesc"), "titlestmt"),
+            "titleproper",
+            self._graph.text(sole, RDFS.label) if sole else title,
+        )
+        top = _add(root, "archdesc", level="otherlevel")
+        if sole:
+            self._describe(top, sole)
+        else:
+            top.set("otherlevel", "repository")
+            _add(_add(top, "did"), "unittitle", title)
+        waiting = [(_add(top, "dsc"), sole)] if self._parts[sole] else []
+        for parent, whole in waiting:
+            for node in self._parts[whole]:
+                waiting.append((_add(parent, "c"), node))
+                self._describe(waiting[-1][0], node)
+        return root
+
+    def _audience(self, node: str, predicate: str, term: str) -> str:
+        """Within a unit that is itself internal, nothing more needs marking."""
+        hidden = not self._selection.is_public(node, predicate, term)
+        return "internal" if hidden and not self._is_withheld(node) else ""
+
+    def _is_withheld(self, node: str) -> bool:
+        return not self._selection.is_public(node, RDF.type, self._graph.objects(node, RDF.type)[0])
+
+    def _describe(self, unit: Element, node: str) -> None:
+        graph, types = self._graph, self._graph.objects(node, RDF.type)
+        stated = graph.text(node, VV.level)
+        level = (
+            stated
+            if stated in _EAD_LEVELS
+            else next((v for k, v in _LEVELS.items() if k in types), "otherlevel")
+        )
+        unit.attrib.update({"id": f"vv{short_id(node)}", "level": level})
+        if self._is_withheld(node):
+            unit.set("audience", "internal")
+        did, points = _add(unit, "did"), []
+        profile = self._selection.schema.profile_of(types)
+        fields = values_of(self._selection, node, profile.standard.language if profile else "en")
+        if DCTERMS.title not in graph.about(node):
+            _add(did, "unittitle", graph.text(node, RDFS.label))
+        for field in fields:
+            for value in field.values:
+                audience = self._audience(node, field.property, value.term)
+                if (
+                    field.property not in _IN_DID
+                    and value.node
+                    and value.node.kind in _ACCESS_POINTS
+                ):
+                    points.append((_ACCESS_POINTS[value.node.kind], field, value, audience))
+                elif field.property not in (VV.level, DCTERMS.isPartOf) or stated not in (
+                    "",
+                    level,
+                ):
+                    self._place(unit, did, field, value, audience)
+        self._date(did, node)
+        if contents := segment_lines(self._selection, node):
+            shown = all(
+                self._selection.is_public(node, VV.segment, s)
+                for s in graph.objects(node, VV.segment)
+            )
+            _add_note(unit, "odd", "Segments", contents, "" if shown else "internal")
+        headings = _add(unit, "controlaccess") if points else unit
+        for tag, field, value, audience in points:
+            role = "" if tag == "subject" else value.role or field.label
+            _add(headings, tag, value.text, role=role, audience=audience)
+
+    def _place(
+        self, unit: Element, did: Element, field: FieldValues, value: FieldValue, audience: str
+    ) -> None:
+        tag = _IN_DID.get(field.property)
+        if field.property == VV.mediaAddress:
+            link = _add(did, "dao", audience=audience)
+            link.attrib.update(
+                {
+                    f"{{{_XLINK}}}type": "simple",
+                    f"{{{_XLINK}}}href": quote(value.text, safe="%/:?#&=@+,;!$'()*~"),
+                }
+            )
+        elif tag in ("origination", "langmaterial"):
+            is_body = value.node and value.node.kind is Kind.ORGANIZATION
+            inner = "language" if tag == "langmaterial" else "corpname" if is_body else "persname"
+            _add(_add(did, tag, label=field.label, audience=audience), inner, value.text)
+        elif tag:
+            _add(did, tag, value.text, audience=audience)
+        else:
+            text = f"{value.role}: {value.text}" if value.role else value.text
+            _add_note(unit, _NOTES.get(field.property, "odd"), field.label, text, audience)
+
+    def _date(self, did: Element, node: str) -> None:
+        graph = self._graph
+        bounds = [(p, term) for p in (VV.earliest, VV.latest) for term in graph.objects(node, p)]
+        if days := dict.fromkeys(graph.text(node, predicate) for predicate, _ in bounds):
+            audience = max(self._audience(node, *bound) for bound in bounds)
+            # The schema's pattern ends with the year 2999.
+            normal = "/".join(days) if max(days) < "3" else ""
+            _add(did, "unitdate", "/".join(days), normal=normal, audience=audience)
+
+
+def write_ead(selection: Selection, path: Path) -> None:
+    root = _FindingAid(selection).write(selection.archive_name)
+    with output_file(path, selection.is_staff) as file:
+        file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))

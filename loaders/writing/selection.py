@@ -1,0 +1,78 @@
+"""What an export is made from: one view, as records or as a graph."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from kb.access.copies import public_copies
+from kb.access.decisions import Reason
+from kb.catalogue import Catalogue
+from kb.rdf import VV, Graph
+from kb.records import Record
+from kb.schema.profile import Field, Profile
+from kb.storage.leases import View
+from kb.values.model import Number
+
+
+class Selection:
+    """A writer that keeps to this cannot put anything withheld into a public export."""
+
+    def __init__(self, catalogue: Catalogue, view: View, archive_name: str) -> None:
+        self._catalogue, self.archive_name = catalogue, archive_name
+        self.schema, self.base_iri = catalogue.rules.schema, catalogue.rules.base_iri
+        self.is_staff = view is View.STAFF
+        self.notices: list[str] = []
+        """What the format could not hold."""
+
+    @cached_property
+    def records(self) -> dict[Profile, list[Record]]:
+        catalogue, found = self._catalogue, defaultdict(list)
+        if self.is_staff:
+            records = [entry.record for entry in catalogue.entries]
+        else:
+            records = list(public_copies(catalogue).values())
+        for record in records:
+            found[record.profile].append(record)
+        return {
+            profile: found[name] for name, profile in self.schema.profiles.items() if name in found
+        }
+
+    def fields(self, profile: Profile) -> list[Field]:
+        policy = self._catalogue.rules.policy
+        fields = profile.fields.values()
+        return [
+            f for f in fields if self.is_staff or not policy.hides(f) or policy.shows_birth_year(f)
+        ]
+
+    @cached_property
+    def _views(self) -> tuple[Graph, Graph]:
+        return self._catalogue.views()
+
+    @property
+    def graph(self) -> Graph:
+        return self._views[self.is_staff]
+
+    def is_public(self, subject: str, predicate: str, value: str) -> bool:
+        return value in self._views[0].about(subject).get(predicate, ())
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Only to order by: where each component stood in its finding aid."""
+        nodes = self._catalogue.staff.nodes
+        return {
+            nodes[key]: position.number
+            for key, record in self._catalogue.records.items()
+            for position in record.get(VV.position, Number)
+        }
+
+    def withheld_from_outside(self, profile: Profile) -> list[str]:
+        """For staff: the numbers of records whose own fields do not show that they are withheld."""
+        standings, unseen = (
+            self._catalogue.decisions.standings,
+            (Reason.DOUBT, Reason.HELD, Reason.INHERITED),
+        )
+        records = self._catalogue.records.items() if self.is_staff else ()
+        return [
+            r.number
+            for key, r in records
+            if r.profile is profile and standings[key].reason in unseen
+        ]
