@@ -57,11 +57,9 @@ class HeaderIndex:
         ]
         return self._preferred(found)
 
-    def knows_any(self, headers: Sequence[Header]) -> bool:
-        known = self._by_spelling
-        return any(
-            form in known for header in headers for forms in _folded(header) for form in forms
-        )
+    def knows_any(self, forms: set[str]) -> bool:
+        """`forms` are from `forms_of`."""
+        return not self._by_spelling.keys().isdisjoint(forms)
 
     def extension_name(self, header: Header) -> str:
         """The content type that a header names, where the profile takes such columns."""
@@ -109,6 +107,10 @@ class HeaderIndex:
 def _spellings(field: Field) -> set[str]:
     names = {fold_heading(spelling) for spelling in field.spellings}
     return names | {fold_heading(group) + name for group in field.groups for name in names}
+
+
+def forms_of(headers: Sequence[Header]) -> set[str]:
+    return {form for header in headers for forms in _folded(header) for form in forms}
 
 
 @lru_cache(maxsize=16384)

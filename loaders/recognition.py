@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 
 from kb.schema.schema import Schema
 from loaders.column_map import ColumnMap
-from loaders.headers import Header, HeaderIndex, Target, header_indexes
+from loaders.headers import Header, HeaderIndex, Target, forms_of, header_indexes
 from loaders.marks import is_mark
 from loaders.sheets import Sheet
 
@@ -96,7 +96,8 @@ class Recogniser:
                 continue
             if len(filled) < (best[0].fields if best else 1):
                 continue
-            indexes = [index for index in self._indexes if self._chosen or index.knows_any(filled)]
+            forms = forms_of(filled)
+            indexes = [index for index in self._indexes if self._chosen or index.knows_any(forms)]
             for index in indexes:
                 reading = self._read(lines, index, filled)
                 if not self._chosen and _lacks_most(reading):

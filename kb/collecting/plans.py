@@ -66,9 +66,12 @@ def plan_findings(catalogue: Catalogue, records: list[Description]) -> Iterator[
     for item in media:
         for element in ("", *item.keys(VV.heritageElement)):
             of_element[element].append(item)
-    sharing = Counter((entry.first_key(VV.heritageElement), _aspect(entry)) for entry in entries)
-    for entry in entries:
-        element, node = entry.first_key(VV.heritageElement), catalogue.staff.nodes[entry.key]
+    planned = [
+        (entry, element) for entry in entries for element in entry.keys(VV.heritageElement) or [""]
+    ]
+    sharing = Counter((element, _aspect(entry)) for entry, element in planned)
+    for entry, element in planned:
+        node = catalogue.staff.nodes[entry.key]
         alone = sharing[element, _aspect(entry)] == 1
         held = {
             medium

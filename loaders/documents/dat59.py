@@ -6,7 +6,7 @@ from kb.values.model import Remark
 from kb.wording import worded
 from loaders.documents.entries import Entry, as_sheet
 from loaders.documents.xml import Element, line_of, text_of
-from loaders.headers import Header, HeaderIndex
+from loaders.headers import Header, HeaderIndex, forms_of
 from loaders.sheets import Sheet
 
 _FEWEST_FIELDS = 3
@@ -34,7 +34,7 @@ def _looks_like_a_record(element: Element, index: HeaderIndex) -> bool:
     names = {_name(child) for child in element if not len(child)} | dict(
         _attributes(element)
     ).keys()
-    return sum(index.knows_any([Header(name)]) for name in names) >= _FEWEST_FIELDS
+    return sum(index.knows_any(forms_of([Header(name)])) for name in names) >= _FEWEST_FIELDS
 
 
 def read_dat59(root: Element, file: str, index: HeaderIndex) -> Sheet | None:

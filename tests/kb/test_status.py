@@ -146,3 +146,9 @@ def test_the_command(kb, load):
         "log",
     ]
     assert "Interviews that lack something: 5" in run("status", "--kb", kb).stdout
+
+
+def test_a_plan_may_name_an_element_that_the_list_has_twice():
+    entries = [row("ich-entry", 项目名称="秦腔") for _ in range(2)]
+    plan = "非遗项目,采集要素,采集对象,文字,图片,录音,录像\n秦腔,传承人,张三,必备,—,—,—"
+    assert found("plans", entries, plan) == [("张三", "text", True)]

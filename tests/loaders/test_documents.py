@@ -278,3 +278,11 @@ def test_rdf_that_another_program_wrote():
         "unknown-column",
         "unused-statements",
     ]
+
+
+def test_conditions_in_prose_draw_a_warning_where_open_publishes_them():
+    prose = "<accessrestrict><p>Not before 2040.</p></accessrestrict>"
+    aid = ead(unit("Item", prose) + unit("Series", prose + unit("Silent")))
+    warnings = Archive(aid).warnings("conditions-in-prose")
+    assert [warning.value for warning in warnings] == ["Not before 2040."] * 2
+    assert Archive(aid, open_by_default=False).warnings("conditions-in-prose") == []

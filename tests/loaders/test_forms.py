@@ -114,7 +114,10 @@ def test_a_form_is_filled_or_blank(archive, tmp_path, form, about, expected):
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_a_form_names_only_terms_that_exist(form):
     paths = str(
-        re.findall(r'\{([^{}"]+)\}|"(?:each|order|of)": "([^"]+)"', json.dumps(form.layout))
+        re.findall(
+            r'\{([^{}"]+)\}|"(?:each|order|of)": "([^"]+)"',
+            json.dumps(form.layout, ensure_ascii=False),
+        )
     )
     names = set(re.findall(r"(?<![@:\w])[A-Za-z]{2,}", paths))
     assert names

@@ -4,14 +4,14 @@ from collections import Counter
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from kb.rdf import RDF, SH, VV, XSD, Graph, Namespace, is_blank, literal
 from kb.validation.engine import Engine, run_compiled, validate_graph
 from tests.support.archives import Archive
 from tests.support.programs import ROOT
-from tests.support.rows import SCHEMA, row, sample
+from tests.support.rows import SCHEMA, sample, under_all_headers
 
 SHT = Namespace("http://www.w3.org/ns/shacl-test#")
 MF = Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
@@ -32,7 +32,7 @@ BAD_TERMS = [literal(""), literal(3), '"a"@ko', f'"x"^^<{XSD.date}>', VV.Item, "
 
 
 def corrupt_row(random, profile):
-    cells = row(profile.id)
+    cells = under_all_headers(profile)
     for field in random.sample(list(profile.fields.values()), min(8, len(profile.fields))):
         twice = f"{sample(field)} ; {sample(field, 1)}"
         cells[field.full_name] = random.choice([*BAD_CELLS, twice, sample(field)])
@@ -51,7 +51,7 @@ def corrupt_graph(random, graph):
     return corrupted
 
 
-@settings(max_examples=4)
+@settings(max_examples=4, phases=[Phase.generate])
 @given(random=st.randoms(use_true_random=True))
 def test_the_engines_agree_on_corruptions_of_every_profile(random):
     tables = [[corrupt_row(random, p) for _ in range(2)] for p in SCHEMA.profiles.values()]
@@ -66,7 +66,7 @@ def test_the_engines_agree_on_corruptions_of_every_profile(random):
 
 
 def test_our_own_shapes_need_no_hand_over():
-    tables = [[row(name)] for name in SCHEMA.profiles]
+    tables = [[under_all_headers(profile)] for profile in SCHEMA.profiles.values()]
     assert run_compiled(Archive(*tables).staff.graph, SCHEMA.shapes)[1] == {}
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from kb.validation.engine import Engine
 from tests.support.archives import Archive
-from tests.support.rows import SCHEMA, as_csv, row, sample
+from tests.support.rows import SCHEMA, as_csv, row, sample, under_all_headers
 
 PROFILES = pytest.mark.parametrize("profile", SCHEMA.profiles.values(), ids=SCHEMA.profiles)
 
@@ -20,8 +20,7 @@ def test_the_required_fields_alone_are_valid(profile):
 
 @PROFILES
 def test_a_profile_is_recognised_from_all_of_its_headers(profile):
-    cells = dict.fromkeys((f.full_name for f in profile.fields.values()), "") | row(profile.id)
-    archive = Archive([cells])
+    archive = Archive([under_all_headers(profile)])
     assert [record.profile for record in archive.batch.records] == [profile.id]
     assert archive.errors == archive.warnings("unknown-column") == []
 
@@ -64,7 +63,7 @@ def test_every_field_reaches_the_staff_view(profile):
 @PROFILES
 def test_both_engines_find_the_same_faults(profile):
     rows = [
-        row(profile.id) | {field.full_name: spoilt}
+        row(profile.id) | {field.full_name: spoilt, "x": "x"}
         for field in profile.fields.values()
         for spoilt in ([""] if field.required else [])
         + (["?!"] if field.reader in ("date", "term") else [])

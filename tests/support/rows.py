@@ -32,6 +32,9 @@ _GROUP_MEMBERS = {
     "dat59": {"录音文件大小": "1024", "纸质材料份数": "1"},
     "nlk-project": {"프로젝트 산출물": "총 1 건"},
     "nlk-collection": {"컬렉션 기획 및 결과물": "총 1 건", "시작일": "2020"},
+    # One column alone is not taken for a table.
+    "wht99-team": {"备注": ""},
+    "wht99-equipment": {"备注": ""},
 }
 _serial = count(1)
 
@@ -66,6 +69,11 @@ def row(profile, **cells):
         found = header_indexes(SCHEMA)[profile].named(name)
         made[found[0].field.full_name if found else name] = text
     return made
+
+
+def under_all_headers(profile):
+    """Some profiles are only recognised from most of their headers."""
+    return dict.fromkeys((f.full_name for f in profile.fields.values()), "") | row(profile.id)
 
 
 def as_csv(rows, **dialect):
