@@ -37,7 +37,7 @@ def expand_joined_number(record: Record, origin: Origin, profile: Profile) -> No
                     origin.remarks.append((field.path, remark, text))
                 elif len(typed[0]) < len(part):
                     # A spreadsheet drops the zeros of a number, but not those within a joined one.
-                    typed[0] = part
+                    record.cells[path] = [part, *typed[1:]]
 
 
 def _required_numbers(profile: Profile) -> list[str]:

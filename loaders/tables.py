@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from kb.problems import Problem, file_problem
 from kb.records import Form, Origin, Record, Slot, Table
@@ -50,6 +51,8 @@ class TableReader:
         self._profile = reading.index.profile
         self._map, self._carried = column_map, carried
         self._open_by_default = open_by_default
+        self._alone = lru_cache(maxsize=4096)(lambda text: [text])
+        """Most cells repeat one above them. Their list is shared, and so is never changed."""
         self._padded = [field for field in self._profile.fields.values() if field.digits]
         self._reported: set[str] = set()
         self._remarked = {
@@ -166,7 +169,7 @@ class TableReader:
         for column, extension in matched:
             if text := _at(cells, column):
                 for target in column.targets:
-                    texts = column_map.adapt(target, text) if adapts else [text]
+                    texts = column_map.adapt(target, text) if adapts else self._alone(text)
                     if extension and target.field.reader == "extension":
                         texts = [f"{extension}：{piece}" for piece in texts]
                     if texts:
@@ -211,9 +214,11 @@ class TableReader:
 
 
 def _restore_zeros(record: Record, origin: Origin, field: Field) -> None:
-    for position, text in enumerate(record.cells.get(field.path, ())):
+    texts = list(record.cells.get(field.path, ()))
+    for position, text in enumerate(texts):
         if len(text) < field.digits and re.fullmatch("[1-9][0-9]*", text):
-            padded = record.cells[field.path][position] = text.zfill(field.digits)
+            padded = texts[position] = text.zfill(field.digits)
+            record.cells[field.path] = texts
             message = worded(
                 "This number has lost its zeros, and is read as {padded}.", padded=padded
             )

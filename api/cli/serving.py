@@ -1,5 +1,6 @@
 """`demo`, `serve` and `publish`."""
 
+import gc
 import socket
 import sys
 from contextlib import closing
@@ -77,6 +78,9 @@ def serve(
     from api.http.app import app_for, create_app
     from api.http.sources import ExternalService
 
+    # Or the collector would stall a request now and then, to go through the shapes and libraries.
+    directory(kb).schema()
+    gc.freeze()
     if store:
         from kb.external.client import connect
 

@@ -1,5 +1,7 @@
 """Search, as a page or as JSON."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 from fastapi import APIRouter
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -36,10 +38,12 @@ def search(request: Request) -> Response:
         _number(given, "limit", _PAGE, _LARGEST_PAGE),
         _number(given, "offset", 0, DEEPEST_HIT),
     )
-    total, hits = view.index.search(
-        criteria, limit, offset, Sort(given["sort"]) if "sort" in given else None
-    )
-    facets = facets_of(view, criteria, visit.language, 8)
+    sort = Sort(given["sort"]) if "sort" in given else None
+    # Each goes through every match, and tantivy lets go of the interpreter meanwhile.
+    with ThreadPoolExecutor(1) as second_core:
+        counting = second_core.submit(facets_of, view, criteria, visit.language, 8)
+        total, hits = view.index.search(criteria, limit, offset, sort)
+        facets = counting.result()
     if (
         given.get("format") == "json"
         or best_type(request, ["text/html", "application/json"]) != "text/html"

@@ -4,7 +4,7 @@ import re
 import weakref
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from kb.search.index import Index
 from kb.storage.leases import View, index_folder, open_view
 
 _SHORT_ID = re.compile("[0-9a-f]{20}")
+_NAMES_KEPT = 50_000
 NAMING = (RDF.type, RDFS.label, SKOS.prefLabel)
 
 
@@ -51,6 +52,8 @@ class OpenView:
     schema: Schema
     base_iri: str
     everything: Callable[[], Iterable[Triple]]
+    _named: dict[str, Named] = field(default_factory=dict, init=False)
+    """A generation never changes, and the same people and places are on most pages."""
 
     @cached_property
     def _merged(self) -> Graph:
@@ -69,10 +72,15 @@ class OpenView:
         )
 
     def named(self, iris: Iterable[str]) -> dict[str, Named]:
-        wanted = dict.fromkeys(iris)
+        found = {iri: self._named.get(iri) for iri in iris}
+        lacking = [iri for iri, named in found.items() if named is None]
         terms = self.schema.ontology.graph
-        read = self.statements.some([iri for iri in wanted if not terms.about(iri)], *NAMING)
-        return {iri: Named.within(terms if terms.about(iri) else read, iri) for iri in wanted}
+        read = self.statements.some([iri for iri in lacking if not terms.about(iri)], *NAMING)
+        fresh = {iri: Named.within(terms if terms.about(iri) else read, iri) for iri in lacking}
+        if len(self._named) > _NAMES_KEPT:
+            self._named.clear()
+        self._named.update(fresh)
+        return {iri: named or fresh[iri] for iri, named in found.items()}
 
 
 def open_for_browsing(snapshot: Snapshot, view: View, schema: Schema) -> OpenView:

@@ -20,10 +20,10 @@ _FILTERS = (
     *("withheld", "exact"),
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
-_WRITER_BYTES = 128_000_000
+_WRITER_BYTES = 80_000_000
 _DIGITS = re.compile(r"\d+")
 _SORTED_CHARACTERS = 48
-_spaced = lru_cache(maxsize=32768)(spaced)
+_spaced = lru_cache(maxsize=8192)(spaced)
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 

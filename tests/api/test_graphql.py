@@ -88,9 +88,9 @@ def test_graphql_and_sparql_agree(server, token, staff):
 
 
 def test_store_reads_do_not_grow_with_the_page(demo):
-    view, reads = opened(demo), []
+    reads = []
     for size in (10, 80):
-        before = view.statements.reads
+        view = opened(demo)
         reply = execute(
             view,
             """query($size: Int) { items(first: $size, filter: {standard: "nlk"}) { nodes {
@@ -99,7 +99,7 @@ def test_store_reads_do_not_grow_with_the_page(demo):
             {"size": size},
         )
         assert len(reply["data"]["items"]["nodes"]) == size
-        reads.append(view.statements.reads - before)
+        reads.append(view.statements.reads)
     assert 0 < reads[1] <= reads[0]
 
 
