@@ -17,6 +17,7 @@ from kb.search.criteria import Criteria, Sort, name_query, phrase_query, to_quer
 from kb.search.highlights import Highlighter, Piece
 
 DEEPEST_HIT = 10_000
+_EVERY_VALUE = 100_000_000
 _SORT_FIELDS = {
     Sort.LABEL: "by_label",
     Sort.LABEL_DESC: "by_label",
@@ -156,8 +157,9 @@ class Index:
         self, criteria: Criteria, names: tuple[str, ...], size: int
     ) -> dict[str, list[tuple[str, int]]]:
         """The commonest values of each facet, with their counts."""
-        # segment_size: exact counts, even where the index has several segments.
-        wanted = {n: {"terms": {"field": n, "size": 4 * size, "segment_size": 1000}} for n in names}
+        # By default each part of the index offers only its own commonest, and the sums fall short.
+        exact = {"size": 4 * size, "segment_size": _EVERY_VALUE}
+        wanted = {name: {"terms": {"field": name} | exact} for name in names}
         found = self._searcher.aggregate(to_query(self._schema, criteria), wanted)
         return {name: _commonest(found[name]["buckets"], size) for name in names}
 

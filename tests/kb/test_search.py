@@ -3,10 +3,15 @@ import unicodedata
 import pytest
 
 import api
+from kb.browse.kinds import Kind
 from kb.browse.searching import criteria_of, facets_of
 from kb.browse.views import open_for_browsing
 from kb.errors import QueryError
 from kb.reading import Reader
+from kb.search.building import IndexWriter, as_document
+from kb.search.criteria import Criteria
+from kb.search.entries import Entry
+from kb.search.index import Index
 from kb.storage.directory import Directory
 from kb.storage.leases import View
 from tests.support.programs import run_json
@@ -99,3 +104,21 @@ def test_a_search_that_is_too_long_is_refused_not_cut(view):
 def test_the_command_shows_the_staff_view_by_default(searched):
     assert run_json("search", "秘密", "--kb", searched)["hits"][0]["label"] == "秘密的河"
     assert run_json("search", "秘密", "--kb", searched, "--view", "public")["total"] == 0
+
+
+def test_facet_counts_are_exact_where_the_index_has_several_parts(tmp_path):
+    def add_part(*subjects):
+        writer = IndexWriter(tmp_path)
+        for number, ids in enumerate(subjects):
+            texts = (["name"], "", [], [], [], [], {"subject": ids})
+            writer.add(
+                as_document(Entry(f"{number:020}", Kind.ITEM, "", False, "", "", "", *texts))
+            )
+        writer.finish()
+
+    crowd = {f"s{number}" for number in range(3000)}
+    add_part(crowd, crowd, {"rare here"})
+    add_part(*[{"rare here"}] * 5)
+    assert Index(tmp_path, "").facets(Criteria(), ("subject",), 1) == {
+        "subject": [("rare here", 6)]
+    }
