@@ -1,4 +1,4 @@
-"""Runs everything, and prints the table for docs/performance.md. Takes about half an hour."""
+"""Runs everything, and prints the figures for docs/performance.md."""
 
 import argparse
 import tempfile
@@ -23,7 +23,7 @@ def figures(work: Path, scale: int) -> Iterator[Figure]:
     )
     with (work / "staff1.nt").open("rb") as triples:
         yield "Triples in the staff view", f"{sum(1 for _ in triples):,}"
-    yield "Whole `load` process", f"{small:.1f} s, {pairs[0][0].peak_mb:,} MB"
+    yield "Whole `load` process", f"{small:.1f} s, {pairs[0][0].peak_mb:,} MiB"
     yield (
         "Bare `bulk_load` of the staff view",
         f"{bare:.1f} s (`load` takes {small / bare:.1f}× that)",
@@ -32,9 +32,9 @@ def figures(work: Path, scale: int) -> Iterator[Figure]:
     large, peer = loading.load(work, scale), loading.bulk_load(work, scale)
     yield (
         f"`load` at {scale}×",
-        f"{large.seconds:.0f} s ({large.seconds / small:.1f}× the time), {large.peak_mb:,} MB",
+        f"{large.seconds:.0f} s ({large.seconds / small:.1f}× the time), {large.peak_mb:,} MiB",
     )
-    yield f"Bare `bulk_load` at {scale}×", f"{peer['seconds']:.0f} s, {peer['peak_mb']:,} MB"
+    yield f"Bare `bulk_load` at {scale}×", f"{peer['seconds']:.0f} s, {peer['peak_mb']:,} MiB"
     one, many = loading.correct_one(work, 1), loading.correct_one(work, scale)
     yield "Correcting one item", f"{one:.2f} s; at {scale}× {many:.2f} s ({many / one:.1f}×)"
     yield "Closing one item, which rebuilds the views", f"{loading.close_one(work):.1f} s"
