@@ -5,6 +5,9 @@ from kb.rdf import DCTERMS, VV
 OWN_SCHEMA = "vivavoce"
 """For the fields that DSpace's registry lacks. The element is the property's local name."""
 
+STAFF_NOTE = f"{OWN_SCHEMA}.staffNote"
+"""In a staff export: a withheld value of an open item, after the name of its own field."""
+
 NAMES = {
     DCTERMS.title: "dc.title",
     DCTERMS.alternative: "dc.title.alternative",

@@ -13,7 +13,7 @@ from loaders.column_map import ColumnMap, column_key
 from loaders.columns import sounds_restrictive
 from loaders.documents.entries import Entry, as_sheet
 from loaders.documents.xml import parse_xml, text_of
-from loaders.dspace_names import NAMES, OWN_SCHEMA
+from loaders.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
 from loaders.encodings import decode
 from loaders.headers import HeaderIndex, Target
 from loaders.marks import STAFF
@@ -42,6 +42,7 @@ _FOR_STAFF = (
     "dc.date.accessioned",
     "dc.date.updated",
     "dc.date.submitted",
+    STAFF_NOTE,
 )
 _AVAILABLE = "dc.date.available"
 _IDENTIFIERS = (

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from lxml import etree
 
+from kb.access.policy import FieldPolicy
 from kb.browse.kinds import short_id
 from kb.rdf import CONCEPT, DCTERMS, RDF, RDFS, VV
 from kb.schema.profile import Profile
 from loaders.documents.dspace import DESCRIPTION
 from loaders.documents.xml import Element
-from loaders.dspace_names import OWN_SCHEMA
+from loaders.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
 from loaders.writing.described import segment_lines, values_of
 from loaders.writing.dspace_forms import Form, add_children, dspace_name, registry, submission_forms
 from loaders.writing.outputs import output_folder
@@ -40,25 +41,48 @@ def _kind(selection: Selection, node: str, profile: Profile) -> tuple[str, str]:
     return re.sub(r"[^\w-]", "_", name), label
 
 
-def _metadata(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str]]:
+def _said(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str, bool]]:
+    """Each value's property and text, and whether the public view has it."""
     graph = selection.graph
+
+    def is_public(*predicates: str) -> bool:
+        return all(
+            selection.is_public(node, p, term)
+            for p in predicates
+            for term in graph.objects(node, p)
+        )
+
     if DCTERMS.title not in graph.about(node):
-        yield "dc.title", graph.text(node, RDFS.label)
+        yield DCTERMS.title, graph.text(node, RDFS.label), is_public(RDFS.label)
     fields = values_of(selection, node, profile.standard.language)
     if code := graph.text(node, VV.referenceCode):
         # An item's own number is unique only within its file.
         fields = [field for field in fields if field.property != DCTERMS.identifier]
-        yield "dc.identifier", code
+        yield DCTERMS.identifier, code, is_public(VV.referenceCode)
     for field in fields:
         for value in field.values:
             role = field.label if field.property == VV.extraColumn else value.role
-            yield dspace_name(field.property), f"{role}：{value.text}" if role else value.text
+            text = f"{role}：{value.text}" if role else value.text
+            yield field.property, text, selection.is_public(node, field.property, value.term)
     if contents := segment_lines(selection, node):
-        yield dspace_name(DCTERMS.tableOfContents), contents
+        yield DCTERMS.tableOfContents, contents, is_public(VV.segment)
     if DCTERMS.issued not in graph.about(node) and (earliest := graph.text(node, VV.earliest)):
         # DSpace sorts and browses by this date alone. It is as exact as both bounds agree on.
         agreed = next((n for n in (10, 7) if earliest[:n] == graph.text(node, VV.latest)[:n]), 4)
-        yield "dc.date.issued", earliest[:agreed]
+        yield DCTERMS.issued, earliest[:agreed], is_public(VV.earliest, VV.latest)
+
+
+def _metadata(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str]]:
+    """What is withheld from an open item stays out of the fields that a reader would publish."""
+    is_open = selection.is_public(node, RDF.type, VV.Item)
+    plain = selection.schema.profiles["dc"].fields.values()
+    default = FieldPolicy(selection.schema, (), ())
+    published = {*NAMES, *(field.path for field in plain if not default.hides(field))}
+    for path, text, is_public in _said(selection, node, profile):
+        if is_open and not is_public and path in published:
+            yield STAFF_NOTE, f"{dspace_name(path)}：{text}"
+        else:
+            yield dspace_name(path), text
     yield "dc.identifier.uri", node
 
 

@@ -1,6 +1,7 @@
 """What is written can be read again, and says what it could not hold."""
 
 import csv
+import re
 import shutil
 
 import openpyxl
@@ -20,7 +21,7 @@ from tests.support.documents import OHMS, ead, unit
 from tests.support.programs import dump, run, run_json, titles, values
 from tests.support.rows import SCHEMA, row, video, write_csv
 from tests.support.schemas import xml_schema
-from tests.support.worlds import World
+from tests.support.worlds import SECRET, World
 
 AWKWARD = [
     "=1+1",
@@ -324,3 +325,19 @@ def test_dspace_from_the_staff_view_publishes_nothing_more_when_loaded(mixed, kb
     )
     assert api.load(kb.parent / "out", kb=kb, open_by_default=True)["loaded"]
     assert set() < set(titles(kb, "public")) <= set(titles(mixed, "public"))
+
+
+@pytest.mark.parametrize("seed", [3, 4, 5])
+@pytest.mark.parametrize("name", ["ead", "dspace"])
+def test_no_withheld_value_comes_out_through_a_staff_export(name, seed, tmp_path):
+    tables = World(seed, seed).tables.items()
+    files = [write_csv(tmp_path / f"{profile}.csv", rows) for profile, rows in tables]
+    assert api.load(files, kb=tmp_path / "kb", open_by_default=True)["loaded"]
+    api.export(tmp_path / "out", kb=tmp_path / "kb", format=name, view="staff")
+    assert api.load(tmp_path / "out", kb=tmp_path / "new", open_by_default=True)["loaded"]
+    public, staff = (
+        set(re.findall(rf"{SECRET}\d+x\d+", "\n".join(dump(tmp_path / "new", view))))
+        for view in ("public", "staff")
+    )
+    assert titles(tmp_path / "new", "public")
+    assert (public, bool(staff)) == (set(), True)
