@@ -11,8 +11,9 @@ from kb.rdf import VV
 from kb.schema.ontology import Ontology, Vocabulary
 from kb.schema.profile import Field
 from kb.values import file_names, measures
+from kb.values.calendars import ImpossibleDateError, NotADateError
 from kb.values.contents import read_contents
-from kb.values.dates import ImpossibleDateError, NotADateError, parse_date
+from kb.values.dates import parse_date
 from kb.values.languages import read_language
 from kb.values.model import (
     Contents,
@@ -60,6 +61,12 @@ _AS_A_NUMBER = Remark(
     "code-as-number",
     worded("This code looks as if a program had rewritten it as a number."),
     worded("Format the column as text, and type the code again."),
+)
+_FAR_AHEAD = Remark(
+    "warning",
+    "far-ahead",
+    worded("This date lies centuries ahead."),
+    worded("Correct the year, or name its era, as in 단기 4281년."),
 )
 _DATE_FORMS = worded("Write YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known.")
 
@@ -137,9 +144,18 @@ def _file_name(text: str, field: Field, _: Ontology) -> Value:
     return file_names.read_file_name(text, field.file_letter)
 
 
+def _checked(when: When, field: Field) -> When:
+    if field.governs and when.earliest and not when.latest:
+        # "2030~" must not pass for an embargo without an end.
+        raise NotADateError
+    if not field.governs and any(day and day.year >= 2200 for day in (when.earliest, when.latest)):
+        return replace(when, remark=_FAR_AHEAD)
+    return when
+
+
 def _date(text: str, field: Field, _: Ontology) -> Value:
     try:
-        return parse_date(text, field.republic_years)
+        return _checked(parse_date(text, field.republic_years), field)
     except ImpossibleDateError as error:
         reason = error.args[0]
         message = worded("This date is impossible: {reason}.", reason=reason)

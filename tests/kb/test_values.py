@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kb.values.calendars import ImpossibleDateError, NotADateError
 from kb.values.contents import read_contents
-from kb.values.dates import ImpossibleDateError, NotADateError, parse_date
+from kb.values.dates import parse_date
 from kb.values.measures import read_extent
 from kb.values.model import Value
 from kb.values.passages import read_passages
@@ -13,7 +14,7 @@ from kb.values.places import read_place
 from kb.values.readers import READERS, read_cell
 from kb.values.sittings import read_sittings
 from tests.support.archives import Archive
-from tests.support.rows import SCHEMA, row
+from tests.support.rows import SCHEMA, row, until, video
 
 
 @pytest.mark.parametrize(
@@ -37,6 +38,25 @@ from tests.support.rows import SCHEMA, row
         ("20210601~20210630", "2021-06-01", "2021-06-30"),
         ("1958-1961", "1958-01-01", "1961-12-31"),
         ("2019-05-26T14:30:00/2019-05-26T16:30:00", "2019-05-26", "2019-05-26"),
+        ("1958年腊月初八", "1959-01-16", "1959-01-16"),
+        ("民國48年正月十五", "1959-02-22", "1959-02-22"),
+        ("1958年元月", "1958-01-01", "1958-01-31"),
+        ("(음)19440101~19440301", "1944-01-26", "1944-03-24"),
+        ("1944.1.1(음)~2001.3.5", "1944-01-26", "2001-03-05"),
+        ("1958年正月十五至十八", "1958-03-04", "1958-03-07"),
+        ("단기 4281~4283년", "1948-01-01", "1950-12-31"),
+        ("단기 4281년~1950년", "1948-01-01", "1950-12-31"),
+        ("民國48年~50年", "1959-01-01", "1961-12-31"),
+        ("民國48.5.3~6.1", "1959-05-03", "1959-06-01"),
+        ("民國48.5.3~49.6", "1959-05-03", "1960-06-30"),
+        ("1958~61", "1958-01-01", "1961-12-31"),
+        ("1958年5-7月", "1958-05-01", "1958-07-31"),
+        ("2021-06/07", "2021-06-01", "2021-07-31"),
+        ("2021.6.1(화)~6.5(토)", "2021-06-01", "2021-06-05"),
+        ("2021年6月1日 星期二", "2021-06-01", "2021-06-01"),
+        ("2021. 6. 1. 14:00~16:00", "2021-06-01", "2021-06-01"),
+        ("1958-", "1958-01-01", "None"),
+        ("1958年至今", "1958-01-01", "None"),
         ("0000/08/09", "None", "None"),
         ("不详", "None", "None"),
     ],
@@ -52,13 +72,49 @@ def test_a_short_year_is_a_republic_year_only_where_the_standard_says_so():
         parse_date("93/10/29")
 
 
-@pytest.mark.parametrize("text", ["20160231", "2019-13-01", "2001~2000", "(음)(윤)20210401"])
+@given(st.dates(date(1912, 1, 1), date(2100, 1, 1)), st.sampled_from("/-."), st.booleans())
+def test_a_date_with_its_year_last_is_no_interval_of_republic_years(day, mark, day_first):
+    front = [day.day, day.month] if day_first else [day.month, day.day]
+    for numbers in ([*front, day.year], [day.month, day.year]):
+        with pytest.raises((NotADateError, ImpossibleDateError)):
+            parse_date(mark.join(map(str, numbers)), republic_years=True)
+
+
+@given(
+    st.dates(date(1000, 1, 1)),
+    st.integers(0, 200),
+    st.sampled_from(
+        [("{}.{}.{}", "~", "{}.{}"), ("{}-{}-{}", "/", "{}-{}"), ("{}年{}月{}日", "至", "{}月{}日")]
+    ),
+    st.booleans(),
+)
+def test_an_interval_may_leave_out_its_second_year(first, days, form, republic_years):
+    last = date.fromordinal(min(first.toordinal() + days, date(first.year, 12, 31).toordinal()))
+    text = "".join(form).format(first.year, first.month, first.day, last.month, last.day)
+    when = parse_date(text, republic_years)
+    assert (when.earliest, when.latest) == (first, last)
+
+
+def test_a_year_centuries_ahead_draws_a_warning():
+    assert len(Archive([row("dc", date="4281년")]).warnings("far-ahead")) == 1
+    assert Archive([row("dc", date="단기 4281년")]).warnings("far-ahead") == []
+
+
+def test_an_embargo_cannot_be_an_interval_without_an_end():
+    errors = Archive([video("A", **until("2030.1.1~"))]).errors
+    assert [error.value for error in errors] == ["2030.1.1~"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["20160231", "2019-13-01", "2001~2000", "(음)(윤)20210401", "2021.6.1(수)", "2021.12.30~1.2"],
+)
 def test_an_impossible_date_is_refused(text):
     with pytest.raises(ImpossibleDateError):
         parse_date(text)
 
 
-@pytest.mark.parametrize("text", ["2021061", "01/02/2024", "44348", "yesterday"])
+@pytest.mark.parametrize("text", ["2021061", "01/02/2024", "44348", "yesterday", "2021-06-01-05"])
 def test_a_date_is_never_guessed(text):
     with pytest.raises(NotADateError):
         parse_date(text)
