@@ -25,6 +25,9 @@ _SIZE = re.compile(
 )
 _FILES = re.compile(rf"({_WHOLE}) ?[개건점장매]")
 _PAGES = re.compile(rf"({_WHOLE}) ?(?:p\b|pp\b|pages?|쪽|면|페이지|[页頁])", re.I)
+_TOTAL = re.compile(r"(?:총|共|total) ?$", re.I)
+_NUMBER_BEFORE = re.compile(r"(?<![\w:.])\d+(?:[, ]| ?[-~+] ?)$")
+_HALF = re.compile(" ?[반半]")
 
 
 def _whole(digits: str) -> int:
@@ -68,12 +71,25 @@ def parse_size(text: str) -> int | None:
     return _bytes(match) if match else parse_count(text)
 
 
+def _is_doubtful(extent: str) -> bool:
+    """Whether a measure is given twice with no total, or is only the tail of a longer number."""
+    for measure in (_SIZE, _PAGES, _DURATION):
+        found = list(measure.finditer(extent))
+        if len(found) > 1 and not _TOTAL.search(extent, 0, found[0].start()):
+            return True
+    return any(
+        _NUMBER_BEFORE.search(extent, 0, first.start()) or _HALF.match(extent, first.end())
+        for measure in (_FILES, _SIZE, _PAGES, _DURATION)
+        if (first := measure.search(extent))
+    )
+
+
 def read_extent(text: str) -> Value:
     plain = narrow(text)
     files, size, pages = _FILES.search(plain), _SIZE.search(plain), _PAGES.search(plain)
     seconds = find_duration(plain)
     bare = re.fullmatch(_WHOLE, plain)
-    if not (files or size or pages or bare) and seconds is None:
+    if (not (files or size or pages or bare) and seconds is None) or _is_doubtful(plain):
         return kept_as_typed(text, worded("파일 1개, 00시간30분00초, 82MB, or as 20 p."))
     return Extent(
         text,

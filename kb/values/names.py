@@ -2,10 +2,11 @@
 
 import re
 
-from kb.folding import fold
+from kb.folding import fold, narrow
 from kb.rdf import VV
-from kb.values.model import Named, Unknown, Value
+from kb.values.model import Named, Remark, Unknown, Value
 from kb.values.splitting import says_none, says_unknown
+from kb.wording import worded
 
 _ORGANISATION = re.compile(
     "(?:馆|社|院|所|局|厅|部|委|会|团|队|厂|站|校|署|处|室|组|办|台|中心|公司|大学|中学|小学|政府|集团|家族"
@@ -17,6 +18,17 @@ _SHORT_ORGANISATION = re.compile(
     "(?:公司|大学|政府|总统府|[史案化书物]馆|[务政法]院|[通报华央]社|^家属)$"
 )
 _YEAR_WORD = re.compile(r"(?<=\d{4})[년年]")
+_HAN, _HANGUL = "[\u3400-\u9fff]", "[가-힣]"
+_SEVERAL = re.compile(
+    rf"{_HAN}{{2,3}}(?:[ /|]+{_HAN}{{2,3}})+|{_HANGUL}{{3}}(?:[ /|·ㆍ\u119e]+{_HANGUL}{{3}})+"
+    rf"|{_HAN}{{2,3}}等(?:\d*人)?|{_HANGUL}{{3}} 외(?: ?\d+ ?[명인])?"
+)
+_AS_ONE_NAME = Remark(
+    "warning",
+    "several-names",
+    worded("This looks like several people, but is kept as one name."),
+    worded("If it is several, name each, with ; between them."),
+)
 
 
 def title_key(name: str) -> str:
@@ -38,4 +50,5 @@ def read_name(text: str, kind: str) -> Value:
         return Unknown(text)
     kind = agent_kind(text) if kind == VV.Agent else kind
     key = title_key(text) if kind in (VV.Project, VV.Collection) else fold(text)
-    return Named(text, kind, text, key=key)
+    several = kind == VV.Person and _SEVERAL.fullmatch(narrow(text))
+    return Named(text, kind, text, key=key, remark=_AS_ONE_NAME if several else None)

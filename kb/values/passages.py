@@ -54,7 +54,8 @@ def read_passages(text: str) -> Value:
 
 def _opening_day(period: str) -> date | None:
     try:
-        return parse_date(period.removesuffix("까지").strip(" ~")).latest
+        # "~2040" has an end, and "2021~" has none.
+        return parse_date(period.removesuffix("까지").lstrip(" ~")).latest
     except ValueError:
         return None
 

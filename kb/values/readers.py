@@ -68,6 +68,12 @@ _FAR_AHEAD = Remark(
     worded("This date lies centuries ahead."),
     worded("Correct the year, or name its era, as in 단기 4281년."),
 )
+_LONG_PAST = Remark(
+    "error",
+    "date",
+    worded("No embargo ended so long ago. A spreadsheet may have turned a year into this date."),
+    worded("Format the column as text, and type the date again."),
+)
 _DATE_FORMS = worded("Write YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known.")
 
 
@@ -144,10 +150,13 @@ def _file_name(text: str, field: Field, _: Ontology) -> Value:
     return file_names.read_file_name(text, field.file_letter)
 
 
-def _checked(when: When, field: Field) -> When:
+def _checked(when: When, field: Field) -> Value:
     if field.governs and when.earliest and not when.latest:
         # "2030~" must not pass for an embargo without an end.
         raise NotADateError
+    if field.governs and when.latest and when.latest.year < 1912:
+        # A cell formatted as a date turns the year 2030 into 1905-07-22.
+        return Faulty(when.text, remark=_LONG_PAST)
     if not field.governs and any(day and day.year >= 2200 for day in (when.earliest, when.latest)):
         return replace(when, remark=_FAR_AHEAD)
     return when

@@ -100,9 +100,9 @@ def test_a_year_centuries_ahead_draws_a_warning():
     assert Archive([row("dc", date="단기 4281년")]).warnings("far-ahead") == []
 
 
-def test_an_embargo_cannot_be_an_interval_without_an_end():
-    errors = Archive([video("A", **until("2030.1.1~"))]).errors
-    assert [error.value for error in errors] == ["2030.1.1~"]
+@pytest.mark.parametrize("text", ["2030.1.1~", "1905-07-22"])
+def test_an_embargo_needs_an_end_that_can_be_believed(text):
+    assert [error.value for error in Archive([video("A", **until(text))]).errors] == [text]
 
 
 @pytest.mark.parametrize(
@@ -236,3 +236,34 @@ def test_roles_lists_and_free_text():
     assert roles == [("作曲", "陈九"), ("导演", "吴八"), ("导演", "周七")]
     assert view("?i a vv:Item ; dcterms:description ?x") == ["甲；乙、丙"]
     assert view.ask('?i vv:heritageCategory/skos:prefLabel "传统体育、游艺与杂技"@zh-hans')
+
+
+@pytest.mark.parametrize(
+    ("period", "opens"),
+    [("~2040", date(2040, 12, 31)), ("2021~2040", date(2040, 12, 31))]
+    + [(period, date.max) for period in ("2021~", "2021.6.1 ~", "2021-", "2021년~현재")],
+)
+def test_a_passage_closed_from_a_date_onwards_never_opens(period, opens):
+    (passage,) = read_passages(f"파일, 가족사, 00:10:00, 00:19:59, 요청, {period}").passages
+    assert passage.opens == opens
+
+
+@pytest.mark.parametrize(
+    "text", ["1,5GB", "파일 2개, 30분, 40분", "82MB+90MB", "1시간반", "3-20 p.", "1 200 p."]
+)
+def test_part_of_an_extent_is_not_taken_for_the_whole(text):
+    assert read_extent(text).remark.code == "unparsed"
+
+
+def test_a_total_and_a_paper_size_do_not_spoil_an_extent():
+    assert read_extent("총 2시간 (1시간 30분, 30분)").seconds == 7200
+    assert read_extent("A4 20매").count == 20
+
+
+@pytest.mark.parametrize(
+    ("name", "warnings"),
+    [(name, 1) for name in ("张三 李四", "张三/李四", "张三等", "홍길동·성춘향", "홍길동 외 2명")]
+    + [(name, 0) for name in ("张 三", "阿不都·热合曼", "홍 길동", "John Smith", "张三、李四")],
+)
+def test_several_names_that_are_not_parted_draw_a_warning(name, warnings):
+    assert len(Archive([row("dc", narrator=name)]).warnings("several-names")) == warnings
