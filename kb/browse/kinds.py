@@ -46,3 +46,9 @@ def segment_order(graph: Graph, segment: str) -> tuple[str, int, str]:
         int(graph.text(segment, VV.position) or 0),
         segment,
     )
+
+
+def period_of(graph: Graph, node: str) -> str:
+    """Its bounds in ISO 8601: a day, or an interval with .. for an end that is not known."""
+    days = [graph.text(node, bound) for bound in (VV.earliest, VV.latest)]
+    return "/".join(dict.fromkeys(day or ".." for day in days)) if any(days) else ""

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from hashlib import blake2b
 
-from kb.browse.kinds import short_id
+from kb.browse.kinds import period_of, short_id
 from kb.browse.statements import Statements
 from kb.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, is_literal, lexical
 from kb.schema.ontology import in_language
@@ -64,8 +64,7 @@ def dublin_core(graph: Graph, item: str) -> list[tuple[str, str]]:
         for term in said[predicate]
     }
     found |= {("type", _DCMI_TYPES[t]) for t in said.get(RDF.type, ()) if t in _DCMI_TYPES}
-    if days := dict.fromkeys(graph.texts(item, VV.earliest) + graph.texts(item, VV.latest)):
-        found.add(("date", "/".join(days)))
+    found.add(("date", period_of(graph, item)))
     first = [("title", graph.text(item, RDFS.label)), ("identifier", item)]
     return [pair for pair in first + sorted(found.difference(first)) if pair[1]]
 

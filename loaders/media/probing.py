@@ -194,11 +194,12 @@ def probe_all(
     for done, (path, name) in enumerate(listed):
         progress.update("Reading files", done, len(listed))
         message = worded("This file is empty, damaged, or not what its name says.")
+        remedy: str = worded("Copy it again from the original.")
         try:
             # Reading a pipe would never end.
             found = _identify(path, name, encoding) if path.is_file() else None
         except UnreadableFileError as error:
-            found, message = None, error.args[0]
+            found, message, remedy = None, error.args[0], ""
         except OSError as error:
             found, message = (
                 None,
@@ -207,11 +208,7 @@ def probe_all(
                 ),
             )
         if found is None or found[1].get("truncated"):
-            problems.append(
-                file_fault(
-                    name, "error", "unreadable", message, worded("Copy it again from the original.")
-                )
-            )
+            problems.append(file_fault(name, "error", "unreadable", message, remedy))
             continue
         file = MediaFile(
             path,

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from lxml import etree
 
 from kb.browse.fields import FieldValue, FieldValues
-from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, short_id
+from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, period_of, short_id
 from kb.rdf import DCTERMS, RDF, RDFS, VV
 from loaders.documents.xml import Element
 from loaders.writing.described import segment_lines, values_of
@@ -203,11 +203,11 @@ class _FindingAid:
     def _date(self, did: Element, node: str) -> None:
         graph = self._graph
         bounds = [(p, term) for p in (VV.earliest, VV.latest) for term in graph.objects(node, p)]
-        if days := dict.fromkeys(graph.text(node, predicate) for predicate, _ in bounds):
+        if period := period_of(graph, node):
             audience = max(self._audience(node, *bound) for bound in bounds)
-            # The schema's pattern ends with the year 2999.
-            normal = "/".join(days) if max(days) < "3" else ""
-            _add(did, "unitdate", "/".join(days), normal=normal, audience=audience)
+            # The schema's pattern has no open end, and stops at the year 2999.
+            normal = period if all("0" <= day < "3" for day in period.split("/")) else ""
+            _add(did, "unitdate", period, normal=normal, audience=audience)
 
 
 def write_ead(selection: Selection, path: Path) -> None:

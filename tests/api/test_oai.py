@@ -8,6 +8,7 @@ import pytest
 from lxml import etree
 from oaipmh_scythe import Scythe
 
+import api
 from api.operations import batch_reader
 from kb.loading import load_batch
 from kb.storage.directory import Directory
@@ -177,3 +178,12 @@ def test_a_token_survives_a_load_and_a_restart(kb, load, ask):
     assert [iri for iri in harvested if iri in items] == items
     assert len({*texts(pages["ListSets"], "setSpec"), *texts(rest["ListSets"], "setSpec")}) == 130
     assert [texts(page, "resumptionToken") for page in rest.values()] == [[None], [None]]
+
+
+def test_a_period_without_an_end_is_not_given_as_one_day(kb, load, ask, tmp_path):
+    load(t=[row("dc", date="1958-")])
+    with serving(kb) as server:
+        record = ask(server, "ListRecords", **DC)
+    assert "1958-01-01/.." in record.xpath("//*[local-name()='date']/text()")
+    api.export(tmp_path / "ead.xml", kb=kb, format="ead")
+    assert "<unitdate>1958-01-01/..</unitdate>" in (tmp_path / "ead.xml").read_text("utf-8")
