@@ -18,7 +18,8 @@ _NAMED_FIRST = re.compile(r"\D*(?:음|[农阴旧]历|단기|檀纪)")
 _NUMBER = re.compile(r"[0-9]+")
 _HOUR = re.compile(r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?$")
 _SHORT_END = re.compile(r"(?:([0-9]{1,2})[-/.月월])?([0-9]{1,2})([年년]|[月월]|[日号일]|\.|)")
-_WEEKDAY = re.compile(r"\(.(?:요일)?\)$|\(?(?:星期|周).\)?$")
+_OWN_SUFFIX = re.compile(r"\(.(?:요일)?\)$|\(?(?:星期|周).\)?$")
+"""A weekday, or a mark such as (음), which holds only for the date that it follows."""
 _UNITS = {"year": "年년", "month": "月월.", "day": "日号일."}
 
 
@@ -64,8 +65,8 @@ def _completed(before: str, first: When, after: str) -> str | None:
     if first.precision == "time":
         whole = _HOUR.fullmatch(after) and _HOUR.search(before)
         return _HOUR.sub(after, before) if whole else None
-    start, end = (_WEEKDAY.sub("", fold(text)) for text in (before, after))
-    weekday = fold(after)[len(end) :]
+    start, end = (_OWN_SUFFIX.sub("", fold(text)) for text in (before, after))
+    suffix = fold(after)[len(end) :]
     short = _SHORT_END.fullmatch(in_figures(end))
     if (
         not short
@@ -90,7 +91,7 @@ def _completed(before: str, first: When, after: str) -> str | None:
         start = start[: number.start()] + replacement + start[number.end() :]
     # Figures have replaced the words that showed it to be lunar.
     unnamed = first.calendar == "chineseLunar" and not re.search("[农阴旧]历", start)
-    return "农历" * unnamed + start + weekday
+    return "农历" * unnamed + start + suffix
 
 
 def _interval(text: str, first: When, last: When) -> When:

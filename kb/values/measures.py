@@ -73,15 +73,14 @@ def parse_size(text: str) -> int | None:
 
 def _is_doubtful(extent: str) -> bool:
     """Whether a measure is given twice with no total, or is only the tail of a longer number."""
-    for measure in (_SIZE, _PAGES, _DURATION):
-        found = list(measure.finditer(extent))
-        if len(found) > 1 and not _TOTAL.search(extent, 0, found[0].start()):
+    for measure in (_FILES, _SIZE, _PAGES, _DURATION):
+        if not (found := list(measure.finditer(extent))):
+            continue
+        before, after = extent[: found[0].start()], extent[found[0].end() :]
+        repeated = len(found) > 1 and measure is not _FILES and not _TOTAL.search(before)
+        if repeated or _NUMBER_BEFORE.search(before) or _HALF.match(after):
             return True
-    return any(
-        _NUMBER_BEFORE.search(extent, 0, first.start()) or _HALF.match(extent, first.end())
-        for measure in (_FILES, _SIZE, _PAGES, _DURATION)
-        if (first := measure.search(extent))
-    )
+    return False
 
 
 def read_extent(text: str) -> Value:

@@ -11,6 +11,7 @@ from kb.access.policy import FieldPolicy
 from kb.browse.kinds import short_id
 from kb.rdf import CONCEPT, DCTERMS, RDF, RDFS, VV
 from kb.schema.profile import Profile
+from kb.schema.schema import Schema
 from loaders.documents.dspace import DESCRIPTION
 from loaders.documents.xml import Element
 from loaders.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
@@ -44,40 +45,37 @@ def _kind(selection: Selection, node: str, profile: Profile) -> tuple[str, str]:
 def _said(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str, bool]]:
     """Each value's property and text, and whether the public view has it."""
     graph = selection.graph
-
-    def is_public(*predicates: str) -> bool:
-        return all(
-            selection.is_public(node, p, term)
-            for p in predicates
-            for term in graph.objects(node, p)
-        )
-
     if DCTERMS.title not in graph.about(node):
-        yield DCTERMS.title, graph.text(node, RDFS.label), is_public(RDFS.label)
+        yield DCTERMS.title, graph.text(node, RDFS.label), selection.all_public(node, RDFS.label)
     fields = values_of(selection, node, profile.standard.language)
     if code := graph.text(node, VV.referenceCode):
         # An item's own number is unique only within its file.
         fields = [field for field in fields if field.property != DCTERMS.identifier]
-        yield DCTERMS.identifier, code, is_public(VV.referenceCode)
+        yield DCTERMS.identifier, code, selection.all_public(node, VV.referenceCode)
     for field in fields:
         for value in field.values:
             role = field.label if field.property == VV.extraColumn else value.role
             text = f"{role}：{value.text}" if role else value.text
             yield field.property, text, selection.is_public(node, field.property, value.term)
     if contents := segment_lines(selection, node):
-        yield DCTERMS.tableOfContents, contents, is_public(VV.segment)
+        yield DCTERMS.tableOfContents, contents, selection.all_public(node, VV.segment)
     if DCTERMS.issued not in graph.about(node) and (earliest := graph.text(node, VV.earliest)):
         # DSpace sorts and browses by this date alone. It is as exact as both bounds agree on.
         agreed = next((n for n in (10, 7) if earliest[:n] == graph.text(node, VV.latest)[:n]), 4)
-        yield DCTERMS.issued, earliest[:agreed], is_public(VV.earliest, VV.latest)
+        yield DCTERMS.issued, earliest[:agreed], selection.all_public(node, VV.earliest, VV.latest)
 
 
-def _metadata(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str]]:
+def _published_paths(schema: Schema) -> set[str]:
+    """The properties that DSpace, or a new knowledge base, would show to the public."""
+    default, plain = FieldPolicy(schema, (), ()), schema.profiles["dc"].fields.values()
+    return {*NAMES, *(field.path for field in plain if not default.hides(field))}
+
+
+def _metadata(
+    selection: Selection, node: str, profile: Profile, published: set[str]
+) -> Iterator[tuple[str, str]]:
     """What is withheld from an open item stays out of the fields that a reader would publish."""
     is_open = selection.is_public(node, RDF.type, VV.Item)
-    plain = selection.schema.profiles["dc"].fields.values()
-    default = FieldPolicy(selection.schema, (), ())
-    published = {*NAMES, *(field.path for field in plain if not default.hides(field))}
     for path, text, is_public in _said(selection, node, profile):
         if is_open and not is_public and path in published:
             yield STAFF_NOTE, f"{dspace_name(path)}：{text}"
@@ -115,13 +113,14 @@ def write_dspace(selection: Selection, path: Path) -> None:
         etree.SubElement(structure, "community"), {"name": selection.archive_name}
     )
     names = [dspace_name(field.path) for _, fields in forms.values() for field in fields]
+    published = _published_paths(schema)
     with output_folder(path, selection.is_staff) as folder:
         for (name, label), nodes in sorted(kinds.items()):
             add_children(
                 etree.SubElement(community, "collection"), {"name": label, "description": name}
             )
             for node in nodes:
-                metadata = list(_metadata(selection, node, forms[name][0]))
+                metadata = list(_metadata(selection, node, forms[name][0], published))
                 names += [field for field, _ in metadata]
                 _write_item(folder / name / f"item_{short_id(node)}", metadata)
         _save(structure, folder / "structure.xml")

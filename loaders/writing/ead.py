@@ -168,10 +168,7 @@ class _FindingAid:
                     self._place(unit, did, field, value, audience)
         self._date(did, node)
         if contents := segment_lines(self._selection, node):
-            shown = all(
-                self._selection.is_public(node, VV.segment, s)
-                for s in graph.objects(node, VV.segment)
-            )
+            shown = self._selection.all_public(node, VV.segment)
             _add_note(unit, "odd", "Segments", contents, "" if shown else "internal")
         headings = _add(unit, "controlaccess") if points else unit
         for tag, field, value, audience in points:

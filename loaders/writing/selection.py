@@ -54,6 +54,13 @@ class Selection:
     def is_public(self, subject: str, predicate: str, value: str) -> bool:
         return value in self._views[0].about(subject).get(predicate, ())
 
+    def all_public(self, subject: str, *predicates: str) -> bool:
+        return all(
+            self.is_public(subject, predicate, value)
+            for predicate in predicates
+            for value in self.graph.objects(subject, predicate)
+        )
+
     @cached_property
     def positions(self) -> dict[str, int]:
         """Only to order by: where each component stood in its finding aid."""
