@@ -38,6 +38,25 @@ GARBLED = Remark(
 
 
 @dataclass
+class Appearance:
+    """What a workbook shows about its cells, besides their text."""
+
+    hidden: bool = False
+    """The sheet is hidden or very hidden."""
+    hidden_rows: set[int] = field(default_factory=set)
+    """From 0; includes rows of zero height and collapsed groups."""
+    filtered_rows: set[int] = field(default_factory=set)
+    """The hidden rows that lie in the range of a filter with criteria."""
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[Spot] = field(default_factory=set)
+    """Cells whose text is wholly or partly struck through."""
+    comments: dict[Spot, str] = field(default_factory=dict)
+    """Notes and threaded comments, without their authors' names. One may lie beyond the rows."""
+    unread: bool = False
+    """The format's appearance could not be read: XLSB, or a damaged part."""
+
+
+@dataclass
 class Sheet:
     file: str
     name: str | None
@@ -54,6 +73,7 @@ class Sheet:
     sources: dict[int, tuple[str, str]] = field(default_factory=dict)
     """For a row of a staff export, the file and place from which it was first loaded."""
     notes: list[Remark] = field(default_factory=list)
+    appearance: Appearance = field(default_factory=Appearance)
 
     @property
     def title(self) -> str:
@@ -104,6 +124,10 @@ class Sheet:
         pieces = _COMPATIBILITY_IDEOGRAPH.split(text)
         pieces[::2] = [unicodedata.normalize("NFC", piece) for piece in pieces[::2]]
         return "".join(pieces)
+
+
+def without_controls(text: str) -> str:
+    return _CONTROL.sub("", _LINE_END.sub("\n", _INVISIBLE.sub("", text)))
 
 
 def _is_settled(text: str) -> bool:

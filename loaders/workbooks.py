@@ -12,6 +12,7 @@ from kb.values.measures import clock
 from kb.values.model import Remark
 from kb.wording import worded
 from loaders import limits
+from loaders.appearance.reader import AppearanceReader
 from loaders.marks import LISTS_SHEET, PROBLEMS_SHEET
 from loaders.sheets import Sheet, Spot
 from loaders.xlsx_cells import Oddities, oddities
@@ -58,7 +59,13 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+    from python_calamine import (
+        CalamineError,
+        CalamineWorkbook,
+        PasswordError,
+        SheetTypeEnum,
+        SheetVisibleEnum,
+    )
 
     odd: dict[str, Oddities] = {}
     try:
@@ -69,6 +76,7 @@ def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
         elif _ENCRYPTED in content:
             raise PasswordError
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        appearances = AppearanceReader(content, file, content.startswith(_ZIP))
         for about in workbook.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet or about.name in (LISTS_SHEET, PROBLEMS_SHEET):
                 continue
@@ -79,6 +87,8 @@ def read_workbook(content: bytes, file: str) -> Iterator[Sheet]:
                 _mend(grid, odd[about.name], sheet)
             for row, cells in enumerate(grid):
                 sheet.append([_text(cell, sheet, (row, i)) for i, cell in enumerate(cells)])
+            hidden = about.visible != SheetVisibleEnum.Visible
+            sheet.appearance = appearances.read(about.name, sheet.rows, hidden)
             yield sheet
     except PasswordError:
         raise UnreadableFileError(

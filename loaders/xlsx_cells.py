@@ -3,7 +3,6 @@
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from kb.errors import UnreadableFileError
@@ -42,14 +41,17 @@ def _padding_styles(archive: zipfile.ZipFile, file: str) -> dict[bytes, int]:
     return {b"%d" % index: widths[used] for index, used in cell_styles if used in widths}
 
 
-def _sheet_parts(archive: zipfile.ZipFile, file: str) -> Iterator[tuple[str, bytes]]:
+def sheet_parts(archive: zipfile.ZipFile, file: str) -> dict[str, str]:
+    """Where in the archive each sheet is."""
+    parts = {}
     links = parse_xml(archive.read("xl/_rels/workbook.xml.rels"), file)
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     for sheet in parse_xml(archive.read("xl/workbook.xml"), file).iter("sheet"):
         own = next((v for k, v in sheet.items() if k.endswith("}id")), "")
         part = posixpath.normpath(posixpath.join("xl", targets.get(own, ""))).lstrip("/")
         if part in archive.namelist():
-            yield sheet.get("name", ""), archive.read(part)
+            parts[sheet.get("name", "")] = part
+    return parts
 
 
 def _may_be_vast(xml: bytes) -> bool:
@@ -95,6 +97,6 @@ def oddities(archive: zipfile.ZipFile, file: str) -> dict[str, Oddities]:
         return {}
     padding = _padding_styles(archive, file)
     return {
-        name: _inspect(xml, padding, f"{file}, sheet {name}")
-        for name, xml in _sheet_parts(archive, file)
+        name: _inspect(archive.read(part), padding, f"{file}, sheet {name}")
+        for name, part in sheet_parts(archive, file).items()
     }
