@@ -8,6 +8,7 @@ from typing import Any
 
 from api import operations
 from kb.errors import NotFoundError
+from kb.permission import Permission
 from kb.query.jobs import Query
 from kb.reading import Reader
 from kb.storage.directory import Directory
@@ -35,9 +36,13 @@ def validate(
     column_map: StrPath | None = None,
     profile: str | None = None,
     encoding: str | None = None,
+    open_by_default: bool = False,
+    update: bool = False,
 ) -> dict[str, Any]:
     """Checks files or folders, together with the records in `kb` if given. Never writes."""
-    options = ReadOptions(Path(column_map) if column_map else None, profile, encoding)
+    options = ReadOptions(
+        Path(column_map) if column_map else None, profile, encoding, open_by_default, update
+    )
     directory = Directory(Path(kb)) if kb else None
     return operations.validate(operations.Job(_paths(paths), options), directory).as_json()
 
@@ -51,13 +56,18 @@ def load(
     profile: str | None = None,
     encoding: str | None = None,
     skip_invalid: bool = False,
+    update: bool = False,
+    allow_publishing: bool = False,
 ) -> dict[str, Any]:
     """Loads all or nothing. The report's "loaded" is None if nothing was stored."""
     options = ReadOptions(
-        Path(column_map) if column_map else None, profile, encoding, open_by_default
+        Path(column_map) if column_map else None, profile, encoding, open_by_default, update
     )
     return operations.load(
-        operations.Job(_paths(paths), options), Directory(Path(kb)), skip_invalid
+        operations.Job(_paths(paths), options),
+        Directory(Path(kb)),
+        skip_invalid,
+        permission=Permission(allow_publishing),
     ).as_json()
 
 

@@ -9,6 +9,7 @@ from kb.collecting.fixity import PROFILE
 from kb.collecting.rules import Making, check_facts, check_names
 from kb.errors import RefusedError
 from kb.loading import Report, load_batch
+from kb.permission import SCRIPT, Permission
 from kb.problems import file_problem
 from kb.progress import Progress
 from kb.rdf import VV
@@ -63,6 +64,7 @@ def attach(
     item: str | None,
     encoding: str | None,
     progress: Progress,
+    permission: Permission = SCRIPT,
 ) -> Report:
     """All or nothing, but a file that has no record is only reported."""
     catalogue, named = stored_catalogue(directory, progress), None
@@ -85,4 +87,4 @@ def attach(
     batch = reader.finish()
     batch.action = "attach"
     batch.problems += problems + attacher.problems
-    return load_batch(batch, directory, progress=progress)
+    return load_batch(batch, directory, progress=progress, permission=permission)

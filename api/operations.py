@@ -6,6 +6,7 @@ from pathlib import Path
 
 from kb.intake import Batch
 from kb.loading import Report, load_batch, validate_batch
+from kb.permission import SCRIPT, Permission
 from kb.progress import SILENT, Progress
 from kb.storage.directory import Directory
 from kb.storage.transaction import rules_of, without_cycle_collection
@@ -54,10 +55,16 @@ def validate(job: Job, directory: Directory | None, engine: Engine = Engine.COMP
 
 
 def load(
-    job: Job, directory: Directory, skip_invalid: bool = False, reinstate: bool = False
+    job: Job,
+    directory: Directory,
+    skip_invalid: bool = False,
+    reinstate: bool = False,
+    permission: Permission = SCRIPT,
 ) -> Report:
     return _run(
         job,
         directory,
-        lambda batch: load_batch(batch, directory, skip_invalid, reinstate, progress=job.progress),
+        lambda batch: load_batch(
+            batch, directory, skip_invalid, reinstate, progress=job.progress, permission=permission
+        ),
     )

@@ -6,13 +6,18 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-from kb.access.decisions import NEVER, Decisions
+from kb.access.decisions import Decisions
 from kb.access.passages import Blackouts
 from kb.access.policy import FieldPolicy
+from kb.access.pseudonyms import Pseudonyms
 from kb.access.redaction import Redaction
+from kb.access.statements import NEVER, with_end_dates
+from kb.access.veil import Veil
 from kb.description import Description, Key, describe
 from kb.graph.builder import GraphBuilder
-from kb.graph.matches import Match, with_matches
+from kb.graph.matches import ACCEPTED, Match, joined_groups, with_matches
+from kb.graph.writer import local_id
+from kb.joins.renditions import Renditions
 from kb.joins.structure import Structure
 from kb.progress import SILENT, Progress
 from kb.rdf import VV, Graph, literal
@@ -68,9 +73,41 @@ class Catalogue:
         gated = self.structure
         if self.holds:
             gated = Structure((self.records | self.holds).values(), rules.schema)
-        self.decisions = Decisions(self.structure, gated, self.holds.values(), rules.today)
-        stating = (*self.records.values(), *self.holds.values())
-        self.blackouts = Blackouts(stating, (self.structure, gated), rules.today)
+        for key, record in self.records.items():
+            if VV.closedPassages in record.values or VV.closedUntil in record.values:
+                dated = with_end_dates(record, self.structure.loaded_interview(key))
+                self.records[key] = self.structure.records[key] = dated
+        holds, today = self.holds.values(), rules.today
+        self.renditions = Renditions((self.structure, gated))
+        self.blackouts = Blackouts((*self.records.values(), *holds), self.renditions, today)
+        self.decisions = Decisions(
+            self.structure, gated, holds, self.renditions, self.blackouts, today
+        )
+
+    @cached_property
+    def _concealment(self) -> tuple[Pseudonyms, Veil]:
+        structure, public = self.structure, self.decisions.public
+        pairs = [(m.one, m.other) for m in self.matches if m.verdict == ACCEPTED]
+        while True:
+            pseudonyms = Pseudonyms(
+                structure, self.holds.values(), self.renditions, public, joined_groups(pairs)
+            )
+            veil = Veil(pseudonyms, structure, public)
+            # A match names a person by their IRI, which is veiled once they have a pseudonym.
+            matched = {end for pair in pairs for end in pair}
+            keys = (key for person in pseudonyms.concealed for key in person.people)
+            ids = {(local_id(veil(key)), local_id(key)) for key in keys}
+            if not (more := [pair for pair in ids if pair[0] in matched and pair not in pairs]):
+                return pseudonyms, veil
+            pairs += more
+
+    @property
+    def pseudonyms(self) -> Pseudonyms:
+        return self._concealment[0]
+
+    @property
+    def veil(self) -> Veil:
+        return self._concealment[1]
 
     def on(self, day: date) -> "Catalogue":
         return Catalogue(self.entries, replace(self.rules, today=day))
@@ -101,8 +138,13 @@ class Catalogue:
     def views(self) -> tuple[Graph, Graph]:
         """The public view and the staff view, as they are stored."""
         staff, public, rules = self.staff_graph, self.public_graph(), self.rules
+        # A match would tie a pseudonym to an authority's record, or to another pseudonym.
+        hidden = {
+            local_id(self.veil(k)) for person in self.pseudonyms.concealed for k in person.people
+        }
+        shown = [match for match in self.matches if hidden.isdisjoint((match.one, match.other))]
         return (
-            with_matches(public, self.matches, rules.schema, rules.base_iri, public.nodes),
+            with_matches(public, shown, rules.schema, rules.base_iri, public.nodes),
             with_matches(staff, self.matches, rules.schema, rules.base_iri, public.nodes),
         )
 
@@ -113,7 +155,9 @@ class Catalogue:
         return self._public_graph(shown), self._staff_builder([record]).writer.graph
 
     def redaction(self) -> Redaction:
-        return Redaction(self.structure, self.decisions, self.blackouts, self.rules.policy)
+        return Redaction(
+            self.structure, self.decisions, self.blackouts, self.rules.policy, *self._concealment
+        )
 
     def _public_graph(self, redacted: list[Description]) -> Graph:
         builder = self._builder(redacted, only_public=True)
@@ -125,12 +169,17 @@ class Catalogue:
         builder.write_records(self._progress, "Building the staff view")
         for description in descriptions:
             self._add_staff_notes(builder, builder.nodes[description.key], description)
+        for person in self.pseudonyms.concealed:
+            for node in filter(builder.writer.graph.about, map(builder.writer.iri, person.people)):
+                builder.writer.add(node, VV.pseudonym, literal(person.alias))
         builder.writer.finish()
         return builder
 
     def _builder(self, descriptions: list[Description], only_public: bool) -> GraphBuilder:
         public, base_iri, graph = self.decisions.public, self.rules.base_iri, Graph(self._singles)
-        return GraphBuilder(descriptions, self.structure, public, base_iri, only_public, graph)
+        return GraphBuilder(
+            descriptions, self.structure, public, base_iri, only_public, graph, self.veil
+        )
 
     def _add_staff_notes(self, builder: GraphBuilder, node: str, description: Description) -> None:
         writer, record = builder.writer, description.record

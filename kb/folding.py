@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 
 _HAN = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
 _MIDDLE_DOTS = str.maketrans(dict.fromkeys("•・‧∙ㆍ\u119e", "·"))
+_SPACE_BESIDE_WIDE = re.compile(" (?=[\u3400-\ud7a3])|(?<=[\u3400-\ud7a3]) ")
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 
@@ -29,6 +30,15 @@ def fold(text: str) -> str:
     return _converter("t2s")(text) if _HAN.search(text) else text
 
 
+def fold_sentence(text: str) -> str:
+    """As `fold`, but with one space between words of an alphabet."""
+    text = " ".join(narrow(text).split()).casefold()
+    if text.isascii():
+        return text
+    text = _SPACE_BESIDE_WIDE.sub("", text).replace("’", "'")
+    return _converter("t2s")(text) if _HAN.search(text) else text
+
+
 def in_both_scripts(text: str) -> list[str]:
     return list(dict.fromkeys((text, _converter("t2s")(text), _converter("s2t")(text))))
 
@@ -46,3 +56,17 @@ def nearest(text: str, choices: Iterable[str], at_least: int = 0) -> str | None:
         text, list(choices), scorer=fuzz.ratio, processor=fold_heading, score_cutoff=at_least
     )
     return found[0] if found else None
+
+
+def resembles(one: str, other: str) -> bool:
+    """Whether one folded name could be the other, mistyped or cut short."""
+    from rapidfuzz import fuzz
+
+    shorter, longer = sorted((one, other), key=len)
+    return (len(shorter) > 1 and shorter in longer) or fuzz.ratio(one, other) >= 66
+
+
+def loose_code(code: str) -> str:
+    """The same for OH-7, oh7 and OH 007, but not for OH-1-1 and OH-11."""
+    runs = re.findall(r"\d+|[^\W\d_]+", fold(code))
+    return "-".join(run.lstrip("0") or "0" if run.isdigit() else run for run in runs)

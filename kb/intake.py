@@ -4,19 +4,25 @@
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from heapq import nsmallest
 
 from kb.access.copies import restore_withheld
 from kb.access.decisions import restricts_access
+from kb.access.doubts import Doubt, open_value
+from kb.access.erased import Erased, erasure_digest
+from kb.access.statements import restricts, says_nothing
 from kb.catalogue import Catalogue, Rules, describe_stored, entry_name
 from kb.description import Description, Key, describe
+from kb.past import Past
 from kb.problems import Problem, file_problem
 from kb.progress import SILENT, Progress
 from kb.rdf import DCTERMS, VV
 from kb.records import Form, Record
+from kb.succession import Succession, aliases, as_twin, removal_header
+from kb.validation.access_advice import doubt_problem, unplaced_passages
 from kb.validation.advice import advise
 from kb.validation.engine import Engine, validate_graph
 from kb.validation.messages import explain_result
@@ -37,6 +43,8 @@ class Batch:
     """Each was read whole, so a stored component that it no longer has must go."""
     action: str = "load"
     """What the history calls the change."""
+    update: bool = False
+    """Whether a row changes only the columns that its table has."""
 
     @property
     def unreadable(self) -> bool:
@@ -52,16 +60,7 @@ def _as_hold(row: Description, key: Key) -> Description:
     return replace(row, key=key, record=replace(row.record, form=Form.HOLD))
 
 
-def _aliases(description: Description) -> Iterator[Key]:
-    """Every key that no other record may share."""
-    key, profile = description.key, description.profile
-    if description.record.form is not Form.WHOLE or not key:
-        return
-    yield key
-    if profile.keys == ((DCTERMS.identifier,),):
-        yield from ((profile.id, other) for other in description.keys(DCTERMS.identifier))
-    if profile.unique and all(parts := [description.first_key(path) for path in profile.unique]):
-        yield (profile.id, "unique", *parts)
+NO_PAST = Past()
 
 
 class Intake:
@@ -70,7 +69,7 @@ class Intake:
         batch: Batch,
         stored: Mapping[str, Record],
         rules: Rules,
-        was_erased: Callable[[Key], bool] = lambda _: False,
+        past: Past = NO_PAST,
         engine: Engine = Engine.COMPILED,
         progress: Progress = SILENT,
         also_filed: Iterable[tuple[str, str]] = (),
@@ -87,14 +86,15 @@ class Intake:
             for record in progress.track(batch.records, "Reading cells")
         ]
         if any(record.public_copy for record in batch.records):
-            catalogue = Catalogue(self.stored.values(), rules, progress)
-            self.incoming = list(restore_withheld(self.incoming, catalogue))
+            self.incoming = list(restore_withheld(self.incoming, self.before))
         self._kept_holds = [_as_hold(d, d.key) for d in self.incoming if d.record.form is Form.HOLD]
-        self.incoming = [d for d in self.incoming if d.record.form is not Form.HOLD]
+        rows = [d for d in self.incoming if d.record.form is not Form.HOLD]
+        self.incoming = self._mark_twins(Succession(rows, self.stored, past, rules, batch.update))
+        self.past = past
         self.findings: dict[Problem, Finding] = {}
         self._keys = {description: description.key for description in self.incoming}
         self._problems: dict[Description, list[Problem]] = defaultdict(list)
-        self._reject_twins_and_erased(was_erased)
+        self._reject_twins_and_erased(Erased(past.erased))
         for row in self.incoming:
             earlier = self.stored.get(_name(row))
             if earlier and earlier.record.says_the_same_as(row.record):
@@ -104,13 +104,35 @@ class Intake:
         """The ledger as it would be after this load."""
         self.catalogue = Catalogue(self.entries.values(), rules, progress)
         self._check(self.incoming)
+        self._note_cells_in_doubt()
 
-    def _reject_twins_and_erased(self, was_erased: Callable[[Key], bool]) -> None:
+    @cached_property
+    def before(self) -> Catalogue:
+        return Catalogue(self.stored.values(), self._rules, self._progress)
+
+    def _note_cells_in_doubt(self) -> None:
+        for doubt in self.catalogue.decisions.doubts:
+            row = self.catalogue.records[doubt.record]
+            origin, stated = row.record.origin, open_value(row)
+            for source in (doubt.source, stated.path if stated else ""):
+                if origin and (slot := origin.slot_for(source)) and origin.text_at(slot):
+                    row.record.spots.setdefault(
+                        source, origin.table.spot(origin.line, slot)[1] or ""
+                    )
+
+    def _was_erased(self, row: Description, erased: Erased) -> bool:
+        """A stored record's narrator is a namesake, or one whom the erasure left for staff to judge."""
+        found, earlier = erased.digests_of(row), self.earlier.get(row)
+        return bool(
+            found - (erased.digests_of(earlier) - {erasure_digest(row.key)} if earlier else set())
+        )
+
+    def _reject_twins_and_erased(self, erased: Erased) -> None:
         first: dict[Key, Description] = {}
         for number, description in enumerate(self.incoming):
-            aliases = list(_aliases(description))
-            twin = next((first[alias] for alias in aliases if alias in first), None)
-            if twin or (description.key and was_erased(description.key)):
+            own = list(aliases(description))
+            twin = next((first[alias] for alias in own if alias in first), None)
+            if twin or self._was_erased(description, erased):
                 remark = _duplicate(twin.record) if twin else _ERASED
                 self._problems[description].append(
                     description.problem(_key_field(description), remark)
@@ -119,25 +141,59 @@ class Intake:
                 # Checked like any other row, but as nobody's new version.
                 description.key = ("row", str(number))
             else:
-                first |= dict.fromkeys(aliases, description)
+                first |= dict.fromkeys(own, description)
+
+    def _mark_twins(self, succession: Succession) -> list[Description]:
+        """Gives the rows, of which some may be marked now. Stored records are marked in `_marked`."""
+        twins: dict[Description, Description] = {}
+        for twin, restricted in succession.twins():
+            twins[twin] = as_twin(twins.get(twin, twin), restricted)
+        self._marked = {_name(twin): new for twin, new in twins.items() if not twin.record.origin}
+        rows = [twins.get(row, row) for row in succession.rows]
+        self.earlier = {
+            new: succession.earlier[row]
+            for row, new in zip(succession.rows, rows, strict=True)
+            if row in succession.earlier
+        }
+        return rows
 
     def _overlay(self, accepted: list[Description]) -> dict[str, Description]:
         """The stored records, less those that the accepted ones supersede, plus the accepted."""
-        aliases = {alias for description in accepted for alias in _aliases(description)}
-        # A public copy knows nothing of a skipped row, and so cannot be its correction.
-        copied = {row.key for row in accepted if row.record.public_copy}
+        by_alias = {alias: row for row in accepted for alias in aliases(row)}
+        replaced = {self.earlier[row] for row in accepted if row in self.earlier}
         files = set(self._batch.files)
         entries = {}
         for name, stored in self.stored.items():
-            if stored.record.form is Form.HOLD:
-                keyless = stored.key[0] == "row"
-                superseded = stored.record.file in files if keyless else stored.key in aliases
-                superseded &= stored.key not in copied
+            if stored.record.form is not Form.HOLD:
+                superseded = stored in replaced or not by_alias.keys().isdisjoint(aliases(stored))
+            elif stored.key[0] == "row":
+                superseded = stored.record.file in files
             else:
-                superseded = not aliases.isdisjoint(_aliases(stored))
+                superseded = stored.key in by_alias and self._corrects(by_alias[stored.key], stored)
             if not superseded and not self._was_dropped(stored):
-                entries[name] = stored
-        return entries | {_name(entry): entry for entry in (*self._kept_holds, *accepted)}
+                entries[name] = self._marked.get(name, stored)
+        entries |= {_name(entry): entry for entry in (*self._kept_holds, *accepted)}
+        # What a removal withheld is released when the removed record is back.
+        back = {removal_header(row.key) for row in accepted if row not in self.earlier}
+        if self.stored and back:
+            for entry in entries.values():
+                if entry.record.extras and not back.isdisjoint(dict(entry.record.extras)):
+                    extras = [pair for pair in entry.record.extras if pair[0] not in back]
+                    if entry.record.origin:
+                        entry.record.extras = extras
+                    else:
+                        entries[_name(entry)] = replace(
+                            entry, record=replace(entry.record, extras=extras)
+                        )
+        return entries
+
+    def _corrects(self, row: Description, hold: Description) -> bool:
+        """Neither a public copy nor a row that is silent on what a skipped row restricted can."""
+        ontology, today = self._rules.schema.ontology, self._rules.today
+        return not row.record.public_copy and not any(
+            says_nothing(row, field) and restricts(hold, field, ontology, today)
+            for field in hold.profile.access_fields
+        )
 
     def _was_dropped(self, stored: Description) -> bool:
         aids = self._batch.finding_aids
@@ -192,10 +248,12 @@ class Intake:
             self._check(accepted)
 
     def _holds(self, skipped: list[Description]) -> Iterator[Description]:
-        ontology, today = self._rules.schema.ontology, self._rules.today
+        schema, today = self._rules.schema, self._rules.today
         for row in skipped:
             erased = any(problem.code == _ERASED.code for problem in self._problems[row])
-            closes = restricts_access(row, ontology, today) or VV.closedPassages in row.values
+            closes = restricts_access(row, schema, today) or any(
+                path in row.values for path in (VV.closedPassages, VV.pseudonym)
+            )
             if closes and not erased and row.record.form is Form.WHOLE:
                 yield _as_hold(row, self._keys[row])
 
@@ -210,11 +268,20 @@ class Intake:
         yield from ((p, Finding(None, None)) for p in self._batch.problems if p.severity == "error")
 
     @property
+    def doubts(self) -> list[Doubt]:
+        """Those about the rows, and those that the rows raise about other records."""
+        waiting, rows = self.catalogue.decisions.waiting, {row.key for row in self.incoming}
+        known = self.before.decisions.doubts if any(d.record not in rows for d in waiting) else {}
+        return [doubt for doubt in waiting if doubt.record in rows or doubt not in known]
+
+    @property
     def problems(self) -> list[Problem]:
         found = [p for row in self.incoming for p in dict.fromkeys(self._problems.get(row, ()))]
         return [
             *self._batch.problems,
             *once_per_missing_column(found),
+            *unplaced_passages(self.catalogue, {row.key for row in self.incoming}),
+            *(doubt_problem(doubt, self.catalogue) for doubt in self.doubts),
             *conditional_notes(self.incoming, self._rules.schema.shapes),
             *self._no_longer_in_their_file,
         ]
@@ -222,16 +289,20 @@ class Intake:
     @cached_property
     def _no_longer_in_their_file(self) -> list[Problem]:
         tables = {(row.record.read_from, row.profile) for row in self.incoming}
-        present = {alias for row in self.incoming for alias in _aliases(row)}
+        if self._batch.update:
+            tables.clear()
+        present = {
+            alias for row in (*self.incoming, *self.earlier.values()) for alias in aliases(row)
+        }
         absent: dict[str, list[str]] = defaultdict(list)
         dropped: Counter[str] = Counter()
         for stored in self.stored.values():
-            own = set(_aliases(stored))
+            own = set(aliases(stored))
             if self._was_dropped(stored):
                 dropped[stored.record.file] += own.isdisjoint(present)
             elif own and (stored.record.file, stored.profile) in tables and own.isdisjoint(present):
                 absent[stored.record.file].append(stored.number)
-        for file, number in self._also_filed:
+        for file, number in () if self._batch.update else self._also_filed:
             absent[file].append(number)
         remarks = [(file, _absent(numbers)) for file, numbers in absent.items()]
         remarks += [(file, _dropped(count)) for file, count in dropped.items() if count]

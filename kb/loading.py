@@ -1,26 +1,33 @@
 """`validate` and `load`, and what they report."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
-from hashlib import sha256
+from functools import cache, partial
 from typing import Any, Self
 
-from kb.catalogue import entry_name
-from kb.description import Key
+from kb.access.erased import Erased
+from kb.access.exposure import Exposure, Reopened
+from kb.catalogue import entry_key, entry_name
 from kb.intake import Batch, Intake
+from kb.past import Past, when_closed, when_removed
 from kb.patching.corrections import check_corrections
 from kb.patching.generation import commit_corrections
 from kb.patching.stores import NeedsRebuildError
-from kb.problems import Problem
+from kb.permission import SCRIPT, Permission, WouldPublishError
+from kb.problems import Problem, file_problem
 from kb.progress import SILENT, Progress
 from kb.records import Form, Record
+from kb.review import Doubted, doubted
 from kb.storage.directory import Directory
+from kb.storage.ledger import Ledger
 from kb.storage.transaction import Transaction, rules_of, without_cycle_collection, writing
 from kb.validation.engine import Engine
 from kb.validation.results import Finding
-from kb.wording import translated
+from kb.values.model import Remark
+from kb.wording import joined, translated, worded
+
+WOULD_PUBLISH = "would-publish"
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,9 @@ class Outcome:
     withdrawn: int
     """Records anywhere in the knowledge base that were public before, and are not now."""
     skipped: list[Skipped] = field(default_factory=list)
+    reopened: list[Reopened] = field(default_factory=list)
+    """Records anywhere that were withheld, wholly or in part, and are published."""
+    doubted: list[Doubted] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,8 @@ class Report:
     outcome: Outcome | None = None
     findings: list[tuple[Problem, Finding]] = field(default_factory=list)
     """For the W3C validation report."""
+    plan: Outcome | None = None
+    """What a load would do, where the files could be loaded and were not."""
 
     @property
     def conforms(self) -> bool:
@@ -84,21 +96,22 @@ class Report:
                 for problem in self.problems
             ],
             "loaded": asdict(self.outcome) if self.outcome else None,
+            "plan": asdict(self.plan) if self.plan else None,
         }
 
 
-def erasure_digest(key: Key) -> str:
-    """Recognises an erased record without keeping its identifier, which may hold a name."""
-    return sha256(entry_name(Form.WHOLE, key).encode()).hexdigest()
-
-
-def _among(digests: set[str]) -> Callable[[Key], bool]:
-    return lambda key: bool(digests) and erasure_digest(key) in digests
-
-
-def _report(batch: Batch, intake: Intake, outcome: Outcome | None = None) -> Report:
+def _report(
+    batch: Batch, intake: Intake, outcome: Outcome | None = None, plan: Outcome | None = None
+) -> Report:
     rows = sum(record.form is Form.WHOLE for record in batch.records)
-    return Report(rows, intake.problems, batch.unreadable, outcome, list(intake.report_entries()))
+    return Report(
+        rows, intake.problems, batch.unreadable, outcome, list(intake.report_entries()), plan
+    )
+
+
+def _preview(batch: Batch, intake: Intake, ledger: Ledger | None) -> Report:
+    plan = None if batch.unreadable or intake.invalid else _plan(intake, ledger)
+    return _report(batch, intake, plan=plan)
 
 
 def validate_batch(
@@ -107,17 +120,19 @@ def validate_batch(
     engine: Engine = Engine.COMPILED,
     progress: Progress = SILENT,
 ) -> Report:
-    stored, erased, rules = {}, set(), rules_of(directory)
+    rules = rules_of(directory)
     with without_cycle_collection():
-        if directory and directory.exists():
-            pointer = directory.pointer()
-            with directory.ledger(pointer) as ledger:
-                if engine is Engine.COMPILED and (
-                    intake := check_corrections(batch, directory, pointer, ledger, rules, progress)
-                ):
-                    return _report(batch, intake)
-                stored, erased = ledger.records(), ledger.erased()
-        return _report(batch, Intake(batch, stored, rules, _among(erased), engine, progress))
+        if not (directory and directory.exists()):
+            return _preview(batch, Intake(batch, {}, rules, engine=engine, progress=progress), None)
+        pointer = directory.pointer()
+        with directory.ledger(pointer) as ledger:
+            intake = None
+            if engine is Engine.COMPILED:
+                intake = check_corrections(batch, directory, pointer, ledger, rules, progress)
+            intake = intake or Intake(
+                batch, ledger.records(), rules, Past.of(ledger), engine, progress
+            )
+            return _preview(batch, intake, ledger)
 
 
 def _load_corrections(write: Transaction, batch: Batch, skip_invalid: bool) -> Report | None:
@@ -129,12 +144,14 @@ def _load_corrections(write: Transaction, batch: Batch, skip_invalid: bool) -> R
         return None
     if batch.unreadable or intake.invalid:
         return _report(batch, intake)
+    if (plan := _plan(intake, write.ledger)).reopened:
+        return None
     if written := _written(intake):
         try:
             commit_corrections(write, intake, written, batch.files)
         except NeedsRebuildError:
             return None
-    return _report(batch, intake, _outcome(intake, written, set(), set()))
+    return _report(batch, intake, plan)
 
 
 def load_batch(
@@ -145,7 +162,9 @@ def load_batch(
     today: date | None = None,
     progress: Progress = SILENT,
     user: str | None = None,
+    permission: Permission = SCRIPT,
 ) -> Report:
+    """All or nothing. Where it may not publish what it would, the report has that as its plan."""
     first: Intake | None = None
     if not directory.exists():
         # A first load that fails must not leave an empty knowledge base behind.
@@ -154,23 +173,43 @@ def load_batch(
             first = Intake(batch, {}, rules_of(directory, today), progress=progress)
         if batch.unreadable or (first.invalid and not skip_invalid):
             return _report(batch, first)
-    with writing(directory, create=True, today=today, progress=progress) as write:
-        write.user = user or write.user
-        if report := _load_corrections(write, batch, skip_invalid):
-            return report
-        erased = write.ledger.erased()
-        intake = first if first and not write.pointer.change else None
-        intake = intake or Intake(
-            batch,
-            write.ledger.records(),
-            write.rules,
-            _among(set() if reinstate else erased),
-            progress=progress,
-        )
-        if batch.unreadable or (intake.invalid and not skip_invalid):
-            return _report(batch, intake)
-        intake.leave_out_invalid()
-        return _report(batch, intake, _store(write, intake, batch, erased))
+    previews: list[Report] = []
+
+    def attempt(permission: Permission) -> Report:
+        with writing(directory, create=True, today=today, progress=progress) as write:
+            write.user = user or write.user
+            if report := _load_corrections(write, batch, skip_invalid):
+                return report
+            intake = first if first and not write.pointer.change else None
+            past = Past.of(write.ledger, reinstate)
+            intake = intake or Intake(
+                batch, write.ledger.records(), write.rules, past, progress=progress
+            )
+            if batch.unreadable or (intake.invalid and not skip_invalid):
+                return _report(batch, intake)
+            intake.leave_out_invalid()
+            plan = _plan(intake, write.ledger)
+            previews[:] = [_report(batch, intake, plan=plan)]
+            permission.check(plan.reopened, directory.settings().guard_publishing)
+            _store(write, intake, batch)
+            return replace(previews[0], outcome=plan, plan=None)
+
+    try:
+        return permission.obtain(attempt)
+    except WouldPublishError as refusal:
+        errors = [_would_publish(one, batch) for one in refusal.reopened]
+        return replace(previews[0], problems=previews[0].problems + errors)
+
+
+def _would_publish(reopened: Reopened, batch: Batch) -> Problem:
+    message = joined(
+        worded("This would publish all or part of {record}.", record=reopened.identifier),
+        reopened.reason,
+    )
+    remark = Remark(
+        "error", WOULD_PUBLISH, message, worded("If that is meant, add --allow-publishing.")
+    )
+    return file_problem(", ".join(batch.files[:3]), None, remark)
 
 
 def _written(intake: Intake) -> dict[str, Record]:
@@ -182,32 +221,44 @@ def _written(intake: Intake) -> dict[str, Record]:
     }
 
 
-def _store(write: Transaction, intake: Intake, batch: Batch, erased: set[str]) -> Outcome:
-    stored, catalogue, written = intake.stored, intake.catalogue, _written(intake)
-    removed = stored.keys() - intake.entries.keys()
-    before = write.previously_public()
+def _store(write: Transaction, intake: Intake, batch: Batch) -> None:
+    written, removed = _written(intake), intake.stored.keys() - intake.entries.keys()
     if written or removed:
-        keys = (intake.entries[name].key for name in written)
-        reinstated = erased.intersection(map(erasure_digest, keys)) if erased else ()
-        write.commit(
-            catalogue, write.next_change(batch.action, batch.files), written, removed, reinstated
-        )
+        erased = Erased(write.ledger.erased())
+        fresh = (intake.entries[name] for name in written if name not in intake.stored)
+        reinstated = {
+            digest
+            for row in fresh
+            if row.record.form is Form.WHOLE
+            for digest in erased.digests_of(row)
+        }
+        change = write.next_change(batch.action, batch.files)
+        write.commit(intake.catalogue, change, written, removed, reinstated)
     elif not write.directory.is_fresh(write.pointer, write.rules.today):
         write.rebuild()
 
-    now = catalogue.public_names()
-    return _outcome(intake, written, now if before is None else before, now)
+
+def _reopened(intake: Intake, ledger: Ledger | None) -> list[Reopened]:
+    if ledger is None or not (intake.stored or intake.past.removed):
+        return []
+    formerly = {row.key: earlier.key for row, earlier in intake.earlier.items()}
+    since = cache(partial(when_closed, ledger, intake.catalogue.rules.schema))
+    removed = {
+        entry_key(name): when_removed(change) for name, (_, change) in intake.past.removed.items()
+    }
+    return list(
+        Exposure(intake.before, intake.catalogue, formerly, since).reopened(removed).values()
+    )
 
 
-def _outcome(
-    intake: Intake, written: dict[str, Record], before: set[str], now: set[str]
-) -> Outcome:
-    stored, standings = intake.stored, intake.catalogue.decisions.standings
-    invalid = dict.fromkeys(intake.invalid)
+def _plan(intake: Intake, ledger: Ledger | None) -> Outcome:
+    stored, catalogue, written = intake.stored, intake.catalogue, _written(intake)
+    standings, invalid = catalogue.decisions.standings, dict.fromkeys(intake.invalid)
     rows = [r for r in intake.incoming if r.record.form is Form.WHOLE and r not in invalid]
     names = [entry_name(Form.WHOLE, row.key) for row in rows]
     added = sum(name not in stored for name in names)
     withheld = Counter(standings[r.key].reason.value for r in rows if not standings[r.key].public)
+    before, now = (c.records.keys() & c.decisions.public for c in (intake.before, catalogue))
     return Outcome(
         added=added,
         changed=sum(name in written for name in names) - added,
@@ -217,4 +268,6 @@ def _outcome(
         made_public=len(now - before),
         withdrawn=len(before - now),
         skipped=[Skipped(r.record.file, r.record.place, r.number) for r in invalid],
+        reopened=_reopened(intake, ledger),
+        doubted=[doubted(doubt, catalogue) for doubt in intake.doubts],
     )

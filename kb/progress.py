@@ -12,6 +12,9 @@ class Progress:
     def update(self, stage: str, done: int = 0, total: int | None = None) -> None:
         pass
 
+    def pause(self) -> None:
+        """Leaves the screen to a question, until the next update."""
+
     def track(self, things: Collection[T], stage: str) -> Iterator[T]:
         for done, thing in enumerate(things):
             if done % 250 == 0:

@@ -43,6 +43,10 @@ class Table:
     slots: tuple[Slot, ...]
     places: Sequence[int | str] = ()
     """Where the file is no grid: for each line, its record's line number or IRI."""
+    others: tuple[Slot, ...] = ()
+    """The columns that fill no field."""
+    shows_appearance: bool = False
+    """Whether hidden and struck-out rows would have been noticed."""
 
     def spot(self, line: int, slot: Slot | None) -> tuple[int | None, str | None]:
         """The row number and cell name that a spreadsheet would show."""
@@ -55,7 +59,7 @@ class Table:
         return row + 1, f"{column_letters(column)}{row + 1}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Origin:
     """Where a record stands in a file that is being read now."""
 
@@ -64,6 +68,12 @@ class Origin:
     cells: list[str]
     remarks: list[tuple[str | Slot | None, Remark, str]] = field(default_factory=list)
     """(field or cell, remark, value) for faults that only the table shows."""
+    defaulted: tuple[str, ...] = ()
+    """The fields that a column map's defaults have filled."""
+    asks_open: bool = False
+    """Whether it is loaded with --open."""
+    unrestricted: bool = False
+    """Whether its format says outright that it is not closed, which opens nothing by itself."""
 
     def slot_of(self, path: str, value: str = "") -> Slot | None:
         slots = [slot for slot in self.table.slots if slot.path == path]
@@ -71,6 +81,11 @@ class Origin:
         holding = [slot for slot in filled if value and value in self.text_at(slot)]
         # Of several cells for a field that takes one, the last is the one too many.
         return holding[0] if holding else filled[-1] if filled else next(iter(slots), None)
+
+    def slot_for(self, source: str) -> Slot | None:
+        """`source` is a field's property, or the header of a column that fills none."""
+        others = (slot for slot in self.table.others if slot.header == source)
+        return self.slot_of(source) or next(others, None)
 
     def text_at(self, slot: Slot) -> str:
         return self.cells[slot.index_] if slot.index_ < len(self.cells) else ""
@@ -104,13 +119,15 @@ class Record:
     extras: list[tuple[str, str]] = field(default_factory=list)
     open_by_default: bool = False
     doubt: str = ""
-    """The header of an unmatched column that seems to restrict access."""
+    """The header of a column that restricts it, whatever the column says."""
     form: Form = Form.WHOLE
     file: str = ""
     place: str = ""
     origin: Origin | None = None
     public_copy: bool = False
     """Whether it holds only what the public may see of a record. Never stored."""
+    spots: dict[str, str] = field(default_factory=dict)
+    """The cell of each field or column that raised a doubt."""
 
     @property
     def read_from(self) -> str:
@@ -142,7 +159,7 @@ class Record:
             "file": self.file,
             "place": self.place,
         }
-        return _as_json(stored)
+        return _as_json(stored | {"spots": self.spots} if self.spots else stored)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -156,4 +173,5 @@ class Record:
             form=Form(stored["form"]),
             file=stored["file"],
             place=stored["place"],
+            spots=dict(stored.get("spots", ())),
         )

@@ -1,8 +1,8 @@
 """What to say about a table's columns, and which of them cast doubt on access."""
 
-import re
 from collections.abc import Iterator
 
+from kb.access.wording import column_purpose
 from kb.folding import fold_heading, nearest
 from kb.problems import Problem
 from kb.records import Slot, Table, column_letters
@@ -12,12 +12,6 @@ from loaders.column_map import ColumnMap
 from loaders.headers import HeaderIndex
 from loaders.layouts import Column
 from loaders.marks import is_mark
-
-_SOUNDS_RESTRICTIVE = re.compile(
-    "公开|开放|密级|保密|涉密|控制|限制|受限|解密|解禁|权限|授权|공개|비밀|제한|열람|"
-    "access(?!ion)|embargo|restrict|closed|private|privacy|confiden|consent|secre(?:t$|cy)|"
-    "public$|visib|permission|sensitiv|withheld"
-)
 
 
 def header_text(column: Column, transposed: bool) -> str:
@@ -39,14 +33,11 @@ def is_counter(column: Column, index: HeaderIndex) -> bool:
     return not column.targets and fold_heading(column.header.name) in counters
 
 
-def seems_to_restrict(column: Column, index: HeaderIndex) -> bool:
+def misspells_access(column: Column, index: HeaderIndex) -> bool:
+    """Such as acess or psuedonym, which no list of words has."""
     name = column.header.group + column.header.name
     restricting = [s for _, field in index.targets if field.restricts for s in field.spellings]
-    return sounds_restrictive(name) or bool(nearest(name, restricting, at_least=66))
-
-
-def sounds_restrictive(header: str) -> bool:
-    return _SOUNDS_RESTRICTIVE.search(fold_heading(header)) is not None
+    return not column_purpose(name, index.words) and bool(nearest(name, restricting, at_least=66))
 
 
 def unknown_column(column: Column, table: Table, index: HeaderIndex) -> Problem:
@@ -63,11 +54,13 @@ def unknown_column(column: Column, table: Table, index: HeaderIndex) -> Problem:
         what = worded(
             "This could be {names}.", names=" / ".join(t.field.full_name for t in several)
         )
-    doubt = worded("It seems to restrict access, so records that fill it are withheld.")
+    doubt = worded(
+        "It seems to be about access, so a record is withheld if its cell may restrict it."
+    )
     message = joined(
         what,
         worded("The column is kept for staff only."),
-        doubt if seems_to_restrict(column, index) else "",
+        doubt if column_purpose(header, index.words) or misspells_access(column, index) else "",
     )
     remedy = worded("Rename the column, or say in a column map (--map) what it holds.")
     row, cell = table.spot(table.header_line, Slot(column.position, header, None))

@@ -34,6 +34,7 @@ class ReadOptions:
     profile: str | None = None
     encoding: str | None = None
     open_by_default: bool = False
+    update: bool = False
 
 
 class BatchReader:
@@ -46,7 +47,7 @@ class BatchReader:
             rules, self._recogniser, options.encoding or self._map.encoding
         )
         self._carried = CarriedLevels()
-        self._batch = Batch()
+        self._batch = Batch(update=options.update)
         self.on_table: Callable[[Sheet, Reading], None] = lambda *_: None
         """For those who show the user's own table back to them."""
 

@@ -34,7 +34,7 @@ class Target(NamedTuple):
 
 class HeaderIndex:
     def __init__(self, profile: Profile, schema: Schema) -> None:
-        self.profile = profile
+        self.profile, self.ontology, self.words = profile, schema.ontology, schema.words
         above = [p for p in schema.levels(profile.standard) if p.level < profile.level]
         self.targets = [
             Target(level, field)

@@ -11,12 +11,16 @@ CONTINUED = "[continued]"
 """Heads the rest of a text that is too long for the workbook cell on its left."""
 RUNS_ON = "…"
 """Stands on both sides of such a cut, so that no space there is trimmed."""
+OUR_NOTE = "[vivavoce]"
+"""In a cell's comment, what follows this is a problem that we marked."""
 LISTS_SHEET, PROBLEMS_SHEET = "vivavoce lists", "vivavoce problems"
 
 
 class LoadedAs(StrEnum):
     OPEN = "open by default"
     CLOSED = "closed by default"
+    UNRESTRICTED = "not closed"
+    """Lifts a stored closure, and opens nothing by itself."""
     CARRIED = "carried"
     SKIPPED = "skipped"
     PUBLIC_COPY = "public copy"

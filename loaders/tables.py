@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
+from kb.access.statements import is_silent
+from kb.access.wording import read_column
 from kb.problems import Problem, file_problem
 from kb.records import Form, Origin, Record, Slot, Table
 from kb.schema.profile import Field, Profile
@@ -18,6 +20,7 @@ from loaders.layouts import Block, Column, Layout
 from loaders.marks import LOADED_AS, RESTRICTS, LoadedAs, without_mark
 from loaders.recognition import Reading
 from loaders.sheets import GARBLED, Sheet
+from loaders.surroundings import Surroundings
 
 _CODE_READERS = ("code", "identifier", "reference", "fileName")
 _FORMS: dict[str, Form] = {LoadedAs.CARRIED: Form.CARRIED, LoadedAs.SKIPPED: Form.HOLD}
@@ -28,6 +31,12 @@ _UNKNOWN_MARK = Remark(
     worded("Use one of: {names}.", names=" | ".join(LoadedAs)),
 )
 _SECTION = Remark("note", "section", worded("This row is a heading or a gap, and no record."), "")
+_UNSEEN = Remark(
+    "warning",
+    "appearance",
+    worded("Hidden rows, struck-out cells and comments could not be read in this workbook."),
+    worded("If they mark restrictions, save it as XLSX first."),
+)
 _SHIFTED = Remark(
     "error",
     "extra-cells",
@@ -78,8 +87,11 @@ class TableReader:
             )
             remark = Remark("note", "title", message, "")
             self.problems.append(file_problem(self._sheet.file, self._sheet.name, remark))
+        if self._sheet.appearance.unread:
+            self.problems.append(file_problem(self._sheet.file, self._sheet.name, _UNSEEN))
+        around = Surroundings(self._sheet, layout, self._lines.transposed, self._index.words)
         for block in layout.blocks:
-            yield from self._read_block(block)
+            yield from self._read_block(block, around)
 
     def _table(self, all_columns: list[Column], profile: Profile) -> Table:
         slots = [
@@ -89,18 +101,31 @@ class TableReader:
             if owner is profile or field.in_key
         ]
         sheet, lines = self._sheet, self._lines
+        others = tuple(
+            Slot(column.position, without_mark(columns.header_text(column, lines.transposed)), None)
+            for column in all_columns
+            if not column.targets
+        )
+        is_seen = sheet.name is not None and not sheet.appearance.unread
         return Table(
-            sheet.file, sheet.name, lines.transposed, lines.last, tuple(slots), sheet.places
+            sheet.file,
+            sheet.name,
+            lines.transposed,
+            lines.last,
+            tuple(slots),
+            sheet.places,
+            others,
+            is_seen,
         )
 
-    def _read_block(self, block: Block) -> Iterator[Record]:
+    def _read_block(self, block: Block, around: Surroundings) -> Iterator[Record]:
         index = self._index
         widest = 0 if self._lines.transposed else max((len(c) for _, c in block.records), default=0)
         beyond = [Column(i, Header(""), []) for i in range(len(block.columns), widest)]
         unmatched = [column for column in (*block.columns, *beyond) if not column.targets]
         unknown = [c for c in unmatched if not columns.is_expected(c, index, self._map)]
-        doubtful = [c for c in unknown if c.header.name and columns.seems_to_restrict(c, index)]
-        doubtful += [c for c in unmatched if c.header.name.startswith(RESTRICTS)]
+        misspelt = [c for c in unknown if c.header.name and columns.misspells_access(c, index)]
+        restricting = [c for c in unmatched if c.header.name.startswith(RESTRICTS)]
         marking = next((c for c in unmatched if c.header.name == LOADED_AS), None)
         kept = [
             (c, without_mark(columns.header_text(c, self._lines.transposed)))
@@ -109,7 +134,7 @@ class TableReader:
         ]
         counters = {c.position for c in unmatched if columns.is_counter(c, index)}
         levels = {self._profile, *(target.profile for target in index.targets)}
-        tables = {level: self._table(block.columns, level) for level in levels}
+        tables = {level: self._table([*block.columns, *beyond], level) for level in levels}
         for column in unknown:
             filled = any(_at(cells, column) for _, cells in block.records)
             header = columns.header_text(column, self._lines.transposed)
@@ -135,9 +160,13 @@ class TableReader:
                 continue
             record = self._record(line, cells, matched, fallbacks, tables)
             record.extras = [(name, text) for column, name in kept if (text := _at(cells, column))]
-            record.doubt = next(
-                (without_mark(c.header.name) for c in doubtful if _at(cells, c)), ""
-            )
+            doubtful = [c for c in restricting if _at(cells, c)] + [
+                c
+                for c in misspelt
+                if _at(cells, c) and read_column("access", _at(cells, c), index.words)
+            ]
+            record.doubt = without_mark(doubtful[0].header.name) if doubtful else ""
+            around.add_to(record, line, block)
             self._note_how_loaded(record, _at(cells, marking) if marking else "")
             if record.origin and line in self._remarked:
                 self._add_cell_remarks(record.origin, [*block.columns, *beyond])
@@ -150,10 +179,16 @@ class TableReader:
             record.origin.remarks.append((None, _UNKNOWN_MARK, mark))
         record.form = _FORMS.get(mark, Form.WHOLE)
         record.public_copy = mark == LoadedAs.PUBLIC_COPY
+        asked = (self._open_by_default and mark != LoadedAs.CLOSED) or mark == LoadedAs.OPEN
+        if record.origin:
+            record.origin.asks_open, record.origin.unrestricted = (
+                asked,
+                mark == LoadedAs.UNRESTRICTED,
+            )
         # Noted only where it decides anything, so that --open alone changes no other record.
-        if self._profile.is_silent(record.cells):
-            asked = self._open_by_default and mark != LoadedAs.CLOSED
-            record.open_by_default = asked or mark == LoadedAs.OPEN
+        record.open_by_default = asked and is_silent(
+            self._profile, record.cells, self._index.ontology
+        )
 
     def _record(
         self,
@@ -179,10 +214,11 @@ class TableReader:
         for target, column in fallbacks:
             if texts := column_map.adapt(target, _at(cells, column)):
                 filled[target.profile].setdefault(target.field.path, texts)
+        defaulted = tuple(f.path for p, f in column_map.defaults if f.path not in filled.get(p, ()))
         for (profile, field), texts in (column_map.defaults | column_map.constants).items():
             if texts:
                 filled[profile].setdefault(field.path, list(texts))
-        origin = Origin(tables[self._profile], line, cells)
+        origin = Origin(tables[self._profile], line, cells, defaulted=defaulted)
         own = filled.pop(self._profile, {})
         file, place = self._sheet.sources.get(line) or (self._sheet.file, origin.describe())
         record = Record(self._profile.id, own, file=file, place=place, origin=origin)

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from kb.access.statements import is_silent
 from kb.records import Form, Record
+from kb.schema.ontology import Ontology
 from kb.schema.profile import Field, Profile
 from loaders.headers import Header, HeaderIndex
 from loaders.marks import LOADED_AS, RESTRICTS, STAFF, LoadedAs
@@ -29,20 +31,22 @@ def headers_of(index: HeaderIndex) -> dict[Field, str]:
     }
 
 
-def loaded_as(record: Record, profile: Profile) -> str:
+def loaded_as(record: Record, profile: Profile, ontology: Ontology) -> str:
     if record.public_copy:
         return LoadedAs.PUBLIC_COPY
     if record.form is not Form.WHOLE:
         return LoadedAs.CARRIED if record.form is Form.CARRIED else LoadedAs.SKIPPED
-    if not profile.is_silent(record.cells):
+    if not is_silent(profile, record.cells, ontology):
         return ""
     return LoadedAs.OPEN if record.open_by_default else LoadedAs.CLOSED
 
 
-def beside_fields(record: Record, profile: Profile) -> Iterator[tuple[str, str]]:
+def beside_fields(
+    record: Record, profile: Profile, ontology: Ontology
+) -> Iterator[tuple[str, str]]:
     for header, text in record.extras:
         yield (RESTRICTS if header == record.doubt else STAFF) + header, text
-    if mark := loaded_as(record, profile):
+    if mark := loaded_as(record, profile, ontology):
         yield LOADED_AS, mark
 
 
@@ -56,7 +60,7 @@ def tabulate(index: HeaderIndex, fields: Sequence[Field], records: Sequence[Reco
     for record in records:
         seen: Counter[str] = Counter()
         others.append({})
-        for header, text in beside_fields(record, profile):
+        for header, text in beside_fields(record, profile, index.ontology):
             seen[header] += 1
             others[-1][header, seen[header]] = text
     further = sorted(

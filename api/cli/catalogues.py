@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import say, show, show_json, showing_progress
 
 if TYPE_CHECKING:
@@ -55,6 +56,12 @@ ReportFile = Annotated[
         help="Write the marked table (.xlsx) or the SHACL report (.ttl).",
     ),
 ]
+Open = Annotated[
+    bool, typer.Option("--open", help="Publish records that state nothing about access.")
+]
+Update = Annotated[
+    bool, typer.Option("--update", help="Change only the columns that the file has.")
+]
 All = Annotated[bool, typer.Option("--all", help="List every problem, not five of a kind.")]
 
 
@@ -78,15 +85,17 @@ def _print(report: "Report", as_json: bool, everything: bool) -> None:
     reports.show_verdict(report)
     if report.outcome:
         reports.show_outcome(report.outcome, everything)
+    elif report.plan and report.conforms:
+        show_reopened(report.plan.reopened, done=False)
 
 
 @commands.command()
 def load(
     paths: Paths,
     kb: Kb = DEFAULT_KB,
-    open_by_default: Annotated[
-        bool, typer.Option("--open", help="Publish records that state nothing about access.")
-    ] = False,
+    open_by_default: Open = False,
+    update: Update = False,
+    allow_publishing: AllowPublishing = False,
     column_map: Map = None,
     profile: ProfileId = None,
     encoding: Encoding = None,
@@ -105,15 +114,23 @@ def load(
     from loaders.files import ReadOptions
 
     _skip_cycle_collection()
-    options = ReadOptions(column_map, profile, encoding, open_by_default)
+    options = ReadOptions(column_map, profile, encoding, open_by_default, update)
     with showing_progress() as progress:
         report = operations.load(
-            operations.Job(paths, options, progress), directory(kb), skip_invalid, reinstate
+            operations.Job(paths, options, progress),
+            directory(kb),
+            skip_invalid,
+            reinstate,
+            permission_for(allow_publishing, progress),
         )
     _print(report.in_language(language), as_json, everything)
     if report.outcome is None:
         if not as_json:
-            hint = "" if report.unreadable else " Correct the errors, or add --skip-invalid."
+            hint = (
+                ""
+                if report.unreadable or report.plan
+                else " Correct the errors, or add --skip-invalid."
+            )
             show(f"Nothing was loaded.{hint}")
         raise typer.Exit(2 if report.unreadable else 1)
 
@@ -122,6 +139,8 @@ def load(
 def validate(
     paths: Paths,
     kb: Kb = DEFAULT_KB,
+    open_by_default: Open = False,
+    update: Update = False,
     column_map: Map = None,
     profile: ProfileId = None,
     encoding: Encoding = None,
@@ -137,7 +156,7 @@ def validate(
     from loaders.files import ReadOptions
 
     _skip_cycle_collection()
-    options = ReadOptions(column_map, profile, encoding)
+    options = ReadOptions(column_map, profile, encoding, open_by_default, update)
     with showing_progress() as progress:
         job = operations.Job(paths, options, progress, report_file, language)
         report = operations.validate(job, directory(kb), Engine(engine))

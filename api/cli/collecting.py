@@ -8,6 +8,7 @@ import typer
 
 from api.cli.catalogues import All, Language, LanguageName
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
 from kb.errors import RefusedError
 
@@ -101,6 +102,7 @@ def attach(
     item: Annotated[
         str | None, typer.Option(metavar="ID", help="Their item, whatever they are named.")
     ] = None,
+    allow_publishing: AllowPublishing = False,
     encoding: TextEncoding = None,
     everything: All = False,
     language: Language = LanguageName.EN,
@@ -111,7 +113,10 @@ def attach(
     from api.cli import reports
 
     with showing_progress() as progress:
-        report = media.attach(paths, directory(kb), item, encoding, progress).in_language(language)
+        permission = permission_for(allow_publishing, progress)
+        report = media.attach(
+            paths, directory(kb), item, encoding, progress, permission
+        ).in_language(language)
     if as_json:
         show_json(report.as_json())
     else:
@@ -121,8 +126,12 @@ def attach(
             f"Attached {counted(report.records, 'file')}: "
             f"{done.added:,} new, {done.changed:,} changed, {done.unchanged:,} unchanged."
             if done
-            else "Nothing was attached. Mend or move the files with errors."
+            else "Nothing was attached."
+            + " Mend or move the files with errors." * (not report.plan)
         )
+        if done:
+            show_reopened(done.reopened)
+            reports.show_doubted(done)
     raise typer.Exit(0 if report.outcome else 2 if report.unreadable else 1)
 
 

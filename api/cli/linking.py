@@ -8,6 +8,7 @@ import typer
 
 from api.cli.catalogues import Encoding, Language, LanguageName
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
 from kb.errors import RefusedError
 
@@ -106,30 +107,33 @@ def propose(
         say(notice)
 
 
-def _decide(kb: Path, matches: "list[Match]") -> None:
+def _decide(kb: Path, matches: "list[Match]", allow_publishing: bool) -> None:
     from kb.linking.decisions import decide
 
     with showing_progress() as progress:
-        fresh = decide(directory(kb), matches, progress)
+        fresh, reopened = decide(
+            directory(kb), matches, progress, permission=permission_for(allow_publishing, progress)
+        )
     for match in matches:
         show(f"{match.id}  {match.verdict}: {match.names}")
+    show_reopened(reopened)
     say(f"Stored {counted(fresh, 'new decision')}.")
 
 
 @link.command()
-def accept(ids: Ids, kb: Kb = DEFAULT_KB) -> None:
+def accept(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Join the two things of each proposal, or publish its outside link."""
     from api.linking import verdicts
 
-    _decide(kb, verdicts(directory(kb), ids, "accepted"))
+    _decide(kb, verdicts(directory(kb), ids, "accepted"), allow_publishing)
 
 
 @link.command()
-def reject(ids: Ids, kb: Kb = DEFAULT_KB) -> None:
+def reject(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Keep the two apart, and do not propose them again."""
     from api.linking import verdicts
 
-    _decide(kb, verdicts(directory(kb), ids, "rejected"))
+    _decide(kb, verdicts(directory(kb), ids, "rejected"), allow_publishing)
 
 
 @link.command()
@@ -137,13 +141,14 @@ def join(
     one: Annotated[str, typer.Argument(help="A name or an IRI.")],
     other: Annotated[str, typer.Argument(help="Another, or an IRI in an authority file.")],
     kb: Kb = DEFAULT_KB,
+    allow_publishing: AllowPublishing = False,
 ) -> None:
     """Accept a match that was not proposed."""
     from api.linking import match_by_hand
 
     with showing_progress() as progress:
         match = match_by_hand(directory(kb), one, other, progress)
-    _decide(kb, [match])
+    _decide(kb, [match], allow_publishing)
 
 
 @link.command("import")
@@ -153,11 +158,12 @@ def import_decisions(
     ],
     kb: Kb = DEFAULT_KB,
     encoding: Encoding = None,
+    allow_publishing: AllowPublishing = False,
 ) -> None:
     """Store the decisions in a spreadsheet of proposals."""
     from loaders.proposals import read_decisions
 
-    _decide(kb, read_decisions(file, encoding))
+    _decide(kb, read_decisions(file, encoding), allow_publishing)
 
 
 @link.command("decisions")
@@ -174,10 +180,14 @@ def list_decisions(kb: Kb = DEFAULT_KB, as_json: AsJson = False) -> None:
 
 
 @link.command()
-def forget(ids: Ids, kb: Kb = DEFAULT_KB) -> None:
+def forget(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Take decisions back."""
     from kb.linking import decisions
 
     with showing_progress() as progress:
-        for match in decisions.forget(directory(kb), ids, progress):
-            show(f"{match.id}  no longer {match.verdict}: {match.names}")
+        forgotten, reopened = permission_for(allow_publishing, progress).obtain(
+            lambda permission: decisions.forget(directory(kb), ids, progress, permission=permission)
+        )
+    for match in forgotten:
+        show(f"{match.id}  no longer {match.verdict}: {match.names}")
+    show_reopened(reopened)

@@ -7,7 +7,17 @@ from typing import Annotated
 
 import typer
 
-from api.cli import catalogues, collecting, linking, maintenance, profiles, querying, serving, staff
+from api.cli import (
+    catalogues,
+    collecting,
+    linking,
+    maintenance,
+    profiles,
+    querying,
+    review,
+    serving,
+    staff,
+)
 from api.cli.terminal import say
 from kb.errors import VivavoceError
 
@@ -19,7 +29,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (serving, catalogues, profiles, querying, linking, collecting, staff, maintenance):
+for group in (
+    serving,
+    catalogues,
+    review,
+    profiles,
+    querying,
+    linking,
+    collecting,
+    staff,
+    maintenance,
+):
     app.add_typer(group.commands)
 
 

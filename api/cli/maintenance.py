@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
 
 commands = typer.Typer()
@@ -53,6 +54,7 @@ def config(
     ] = None,
     kb: Kb = DEFAULT_KB,
     reset: Annotated[bool, typer.Option("--reset", help="Go back to the default.")] = False,
+    allow_publishing: AllowPublishing = False,
     as_json: AsJson = False,
 ) -> None:
     """Show or change settings, such as: config base_iri https://archive.example/"""
@@ -64,15 +66,22 @@ def config(
         name = name.replace("-", "_")
         checked(name, getattr(Settings, name, None))
     if name is not None and (values or reset):
+        setting, words = name, None if reset else values
         with showing_progress() as progress:
-            change_setting(store, name, None if reset else values, progress)
+            reopened, remedy = permission_for(allow_publishing, progress).obtain(
+                lambda permission: change_setting(store, setting, words, progress, permission)
+            )
+        show_reopened(reopened, write=say if as_json else show)
+        if reopened and remedy:
+            say(remedy.strip())
     store.pointer()
     settings = {k: v for k, v in asdict(store.settings()).items() if name in (None, k)}
     if as_json:
         show_json(settings)
     else:
         for key, value in settings.items():
-            show(f"{key} = {' | '.join(value) if isinstance(value, tuple) else value}".rstrip())
+            shown = ("off", "on")[value] if isinstance(value, bool) else value
+            show(f"{key} = {' | '.join(value) if isinstance(value, tuple) else shown}".rstrip())
 
 
 @commands.command()

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 
+from api.cli.publishing import show_reopened
 from api.cli.terminal import counted, show
-from kb.loading import Outcome, Report
+from kb.loading import WOULD_PUBLISH, Outcome, Report
 from kb.problems import Problem
 from kb.values.model import Severity
 
@@ -49,6 +50,11 @@ def show_problems(problems: list[Problem], everything: bool) -> None:
             subject = problem.field or (
                 "" if problem.row or problem.severity == "note" else problem.message
             )
+            if problem.code == "doubted":
+                # By the words, as in `review`.
+                subject = problem.message.partition(" is in doubt")[2] or subject
+            elif problem.code == WOULD_PUBLISH:
+                subject = ""
             groups[problem.severity, problem.code, subject, problem.clause].append(problem)
     if conditional:
         show("note: These fields are required when they apply, and are empty in some records.")
@@ -56,13 +62,23 @@ def show_problems(problems: list[Problem], everything: bool) -> None:
             show(f"    {table}: {' | '.join(fields)}")
         show()
     for group in groups.values():
-        _show_group(group, len(group) if everything else _EXAMPLES)
+        in_full = everything or group[0].code == WOULD_PUBLISH
+        _show_group(group, len(group) if in_full else _EXAMPLES)
 
 
 def show_verdict(report: Report, noun: str = "record") -> None:
     found = Counter(problem.severity for problem in report.problems)
     tally = ", ".join(counted(found[severity], severity) for severity in reversed(_SEVERITIES))
     show(f"Checked {counted(report.records, noun)}: {tally}.")
+
+
+def show_doubted(outcome: Outcome) -> None:
+    if outcome.doubted:
+        records = len({(one.identifier, one.title, one.profile) for one in outcome.doubted})
+        groups = len({one.group for one in outcome.doubted})
+        show(
+            f"In doubt: {counted(records, 'record')}, in {counted(groups, 'group')}. To decide, run: vivavoce review"
+        )
 
 
 def show_outcome(outcome: Outcome, everything: bool = False) -> None:
@@ -73,6 +89,8 @@ def show_outcome(outcome: Outcome, everything: bool = False) -> None:
     show(
         f"In the whole knowledge base, {outcome.made_public:,} made public and {outcome.withdrawn:,} withdrawn."
     )
+    show_reopened(outcome.reopened)
+    show_doubted(outcome)
     if outcome.skipped:
         show(f"Skipped {counted(len(outcome.skipped), 'invalid record')}:")
         most = len(outcome.skipped) if everything else 20

@@ -1,20 +1,26 @@
 """`explain`, `history`, `undo`, `remove` and `erase`."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
+from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, show, show_json, show_table, showing_progress
 from kb.errors import RefusedError
 
 if TYPE_CHECKING:
+    from kb.permission import Permission
+    from kb.storage.transaction import Transaction
     from kb.upkeep.erasure import Plan
     from kb.upkeep.history import Entry
 
 commands = typer.Typer()
+T = TypeVar("T")
 
 _ID_HELP = "An identifier, a name or an IRI."
 _WHAT = ("added", "changed", "removed")
@@ -50,6 +56,8 @@ def explain(
         _show_list(
             "  Closed passages, which hide segments and the media address:", one.closed_passages
         )
+        _show_list("  Doubts:", one.doubts)
+        _show_list("  Also withheld:", one.also_withheld)
         if one.staff_only_fields:
             show(f"  For staff only: {' | '.join(one.staff_only_fields)}")
         if one.source:
@@ -111,41 +119,73 @@ def history(
                     show(f'      {field.field}: "{field.before}" → "{field.after}"')
 
 
-@commands.command()
-def undo(kb: Kb = DEFAULT_KB) -> None:
-    """Take back the last load or removal. Run it again to go further back."""
+def _write(kb: Path, allow_publishing: bool, change: "Callable[[Transaction, Permission], T]") -> T:
     from kb.storage.transaction import writing
+
+    with showing_progress() as progress:
+
+        def attempt(permission: "Permission") -> T:
+            with writing(directory(kb), progress=progress) as write:
+                return change(write, permission)
+
+        return permission_for(allow_publishing, progress).obtain(attempt)
+
+
+@commands.command()
+def undo(kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
+    """Take back the last change. Run it again to go further back."""
     from kb.upkeep import removal
 
-    with showing_progress() as progress, writing(directory(kb), progress=progress) as write:
-        done = removal.undo(write)
+    done = _write(kb, allow_publishing, removal.undo)
     show(f"Undid change {done.change.number} ({done.change.action}, {done.change.time}).")
     show(f"Restored {done.restored:,} and removed {done.removed:,} records.")
     show(f"{done.made_public:,} made public and {done.withdrawn:,} withdrawn.")
+    show_reopened(done.reopened)
 
 
 @commands.command()
 def remove(
     names: Annotated[list[str], typer.Argument(metavar="ID...", help=_ID_HELP)],
     kb: Kb = DEFAULT_KB,
+    with_parts: Annotated[
+        bool, typer.Option("--with-parts", help="Remove all that is below them too.")
+    ] = False,
     allow_publishing: Annotated[
         bool, typer.Option("--allow-publishing", help="Even if what they closed becomes public.")
     ] = False,
 ) -> None:
     """Take records out of both views. They stay in the history, and undo brings them back."""
-    from kb.storage.transaction import writing
     from kb.upkeep import removal
 
-    with showing_progress() as progress, writing(directory(kb), progress=progress) as write:
-        removed = removal.remove(write, names, allow_publishing)
-    _show_list(f"Removed {counted(len(removed), 'record')}:", removed)
+    done = _write(
+        kb,
+        allow_publishing,
+        lambda write, permission: removal.remove(write, names, permission, with_parts),
+    )
+    _show_list(f"Removed {counted(len(done.records), 'record')}:", done.records)
+    if done.below:
+        show(f"Withheld: {counted(done.below, 'record')} below, until what was removed is back.")
+        show(
+            "To remove those too, undo this and add --with-parts. To publish them, run: vivavoce review"
+        )
+    show_reopened(done.reopened)
 
 
 def _show_plan(plan: "Plan") -> None:
     show(f"Erasing {plan.subject}")
     _show_list("These records go, with every earlier version:", plan.records)
+    if not plan.records:
+        show(
+            "No record is theirs, so none goes. If they told or made some, erase each by its identifier."
+        )
+    _show_list(
+        "These are probably theirs too. They are withheld until you erase them, or open them in review:",
+        plan.withheld,
+    )
     _show_list("These stay, with the name taken out:", plan.edited)
     _show_list("These stay, and have the name within other text. Check them:", plan.still_named_in)
+    _show_list("These have someone else of the same name, and stay as they are:", plan.namesakes)
+    _show_list("These files are beyond its reach. Delete them yourself:", plan.elsewhere)
 
 
 @commands.command()

@@ -83,6 +83,9 @@ class _Bar(Progress):
         self.bar.tasks[0].total = total
         self.bar.update(self._task, description=_harmless(stage), completed=done)
 
+    def pause(self) -> None:
+        self.bar.stop()
+
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:

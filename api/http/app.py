@@ -20,6 +20,7 @@ from api.site import (
     matches,
     overviews,
     reference,
+    review,
     searching,
     staff,
     status,
@@ -32,7 +33,7 @@ ROUTERS = (
     _own,
     *(module.router for module in (sparql, graphql)),
     *(module.router for module in (overviews, searching, things, reference, console)),
-    *(module.router for module in (staff, upload, matches, status)),
+    *(module.router for module in (staff, upload, review, matches, status)),
     *(module.router for module in (oai, reconciliation, dataset)),
 )
 

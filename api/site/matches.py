@@ -1,18 +1,16 @@
 """Deciding proposed matches in the browser."""
 
 from fastapi import APIRouter
-from starlette.concurrency import run_in_threadpool
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from api import linking
-from api.site.staff import check_form_key, session_of, small_form
+from api.site.confirming import act_or_ask
 from api.site.visit import Visit
-from kb.errors import KnowledgeBaseError, NotFoundError, RefusedError
 from kb.graph.matches import ACCEPTED, REJECTED
 from kb.linking.decisions import decide, decisions, forget
 from kb.linking.proposals import undecided, waiting
+from kb.permission import Permission
 from kb.storage.directory import Directory
 
 router = APIRouter()
@@ -36,33 +34,22 @@ def matches(request: Request) -> Response:
     )
 
 
-def _act(directory: Directory, form: dict[str, str], user: str) -> None:
-    try:
-        if "find" in form:
-            linking.find_matches(directory)
-        elif "forget" in form:
-            forget(directory, [form["forget"]], user=user)
-        else:
-            chosen = [
-                (own_id, verdict)
-                for own_id, verdict in form.items()
-                if verdict in (ACCEPTED, REJECTED)
-            ]
-            found = [
-                m
-                for verdict in (ACCEPTED, REJECTED)
-                for m in linking.verdicts(
-                    directory, [i for i, v in chosen if v == verdict], verdict
-                )
-            ]
-            decide(directory, found, user=user)
-    except (KnowledgeBaseError, NotFoundError, RefusedError) as error:
-        raise HTTPException(409, str(error)) from None
+def _act(directory: Directory, form: dict[str, str], user: str, permission: Permission) -> None:
+    if "find" in form:
+        linking.find_matches(directory)
+    elif "forget" in form:
+        forget(directory, [form["forget"]], user=user, permission=permission)
+    else:
+        found = [
+            match
+            for verdict in (ACCEPTED, REJECTED)
+            for match in linking.verdicts(
+                directory, [i for i, v in form.items() if v == verdict], verdict
+            )
+        ]
+        decide(directory, found, user=user, permission=permission)
 
 
 @router.post("/staff/matches")
 async def act(request: Request) -> Response:
-    visit, session, form = Visit(request), session_of(request), await small_form(request)
-    check_form_key(session, form.get("key"))
-    await run_in_threadpool(_act, visit.service.directory, form, f"token {session.token.name}")
-    return RedirectResponse(visit.url("staff/matches"), 303)
+    return await act_or_ask(request, "staff/matches", _act)

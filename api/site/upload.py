@@ -2,7 +2,7 @@
 
 import secrets
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fastapi import APIRouter
@@ -18,7 +18,8 @@ from api.operations import batch_reader
 from api.site.staff import check_form_key, session_of, small_form
 from api.site.visit import Visit
 from kb.errors import KnowledgeBaseError, NotFoundError
-from kb.loading import Report, load_batch, validate_batch
+from kb.loading import WOULD_PUBLISH, Report, load_batch, validate_batch
+from kb.permission import Permission, digest_of
 from kb.records import column_letters
 from kb.wording import worded
 from loaders.files import ReadOptions
@@ -37,6 +38,8 @@ class Upload:
     options: ReadOptions
     ticket: str = field(default_factory=secrets.token_urlsafe)
     """So that a button in an older tab cannot load a file that it never showed."""
+    shown: str = ""
+    """The digest of what the check said that loading it would publish."""
 
 
 def _form(visit: Visit, **context: Any) -> Response:
@@ -76,18 +79,31 @@ def _check_or_load(visit: Visit, session: Session, upload: Upload, loading: bool
         reader.read(upload.content, upload.name)
         report: Report
         if loading:
-            report = load_batch(reader.finish(), directory, user=f"token {session.token.name}")
+            report = load_batch(
+                reader.finish(),
+                directory,
+                user=f"token {session.token.name}",
+                permission=Permission(approved=upload.shown),
+            )
         else:
             report = validate_batch(reader.finish(), directory)
     except (KnowledgeBaseError, NotFoundError) as error:
         raise HTTPException(409, str(error)) from None
-    session.upload = upload if report.conforms and not report.outcome else None
+    # Where someone else has written since the check, the new plan is shown as a check is.
+    report = replace(report, problems=[p for p in report.problems if p.code != WOULD_PUBLISH])
+    if report.plan:
+        upload = Upload(
+            upload.name, upload.content, upload.options, shown=digest_of(report.plan.reopened)
+        )
+    session.upload = upload if report.plan else None
     marked = [mark(sheet, reading, report.problems) for sheet, reading in tables]
     problems = sorted(report.problems, key=lambda p: ("error", "warning", "note").index(p.severity))
     return _form(
         visit,
         report=report,
         upload=upload,
+        plan=report.outcome or report.plan,
+        notices={code: [p for p in problems if p.code == code] for code in ("emptied", "kept")},
         tally=Counter(problem.severity for problem in problems),
         problems=problems[:_PROBLEMS_SHOWN],
         tables=[(table, _shown_rows(table)) for table in marked],
@@ -109,7 +125,9 @@ async def check(request: Request) -> Response:
         if not isinstance(file, UploadFile) or not file.filename:
             raise HTTPException(400, worded("Choose a file first."))
         profile, encoding = (str(form.get(name) or "") or None for name in ("profile", "encoding"))
-        options = ReadOptions(None, profile, encoding, open_by_default="open" in form)
+        options = ReadOptions(
+            None, profile, encoding, open_by_default="open" in form, update="update" in form
+        )
         upload = Upload(file.filename, await file.read(), options)
     return await run_in_threadpool(_check_or_load, visit, session, upload, False)
 

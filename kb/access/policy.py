@@ -20,6 +20,9 @@ class FieldPolicy:
                     "public. Take it out of public_fields."
                 )
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FieldPolicy) and vars(self) == vars(other)
+
     def hides(self, field: Field) -> bool:
         if field in self._hidden or _always_hidden(field):
             return True

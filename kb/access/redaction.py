@@ -3,25 +3,39 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from kb.access.decisions import ALWAYS, Decisions, opens_on
+from kb.access.concealing import concealed
+from kb.access.decisions import Decisions
 from kb.access.passages import Blackout, Blackouts
 from kb.access.policy import FieldPolicy
+from kb.access.pseudonyms import Pseudonyms
+from kb.access.statements import ALWAYS, opens_on
+from kb.access.veil import Veil
 from kb.description import Description, Key
 from kb.folding import fold
 from kb.joins.containers import container_key, scopes
 from kb.joins.structure import Structure
-from kb.rdf import VV
+from kb.rdf import DCTERMS, VV
 from kb.records import Record
 from kb.schema.profile import Field, Nature
-from kb.values.model import BirthYear, Contents, Named, Reference, Term, Value, When
+from kb.values.model import BirthYear, Contents, Named, Reference, Term, Transcript, Value, When
+from kb.values.timed import write_timed
+
+_SPEECH = (VV.mediaAddress, VV.transcript, VV.timedText)
 
 
 class Redaction:
     def __init__(
-        self, structure: Structure, decisions: Decisions, blackouts: Blackouts, policy: FieldPolicy
+        self,
+        structure: Structure,
+        decisions: Decisions,
+        blackouts: Blackouts,
+        policy: FieldPolicy,
+        pseudonyms: Pseudonyms,
+        veil: Veil,
     ) -> None:
         self._structure = structure
-        self._public = decisions.public
+        self._decisions, self._public = decisions, decisions.public
+        self._pseudonyms, self._veil = pseudonyms, veil
         self._blackouts = blackouts
         self._policy = policy
         self._named: set[tuple[Key, str | None, str]] = set()
@@ -45,6 +59,8 @@ class Redaction:
             field = description.profile.fields[path]
             if self._policy.hides(field):
                 kept = tuple(self._in_place_of(field, all_values))
+            elif self._is_held_back(description.key, field):
+                kept = ()
             else:
                 kept = tuple(
                     v for v in all_values if self._shows(description, field, v, only_lists)
@@ -53,6 +69,8 @@ class Redaction:
                 kept = tuple(_outside(blackout, field, kept))
             if kept:
                 values[path] = all_values if kept == all_values else kept
+        if self._pseudonyms.touches(description.key):
+            values = concealed(description, values, self._pseudonyms, self._veil)
         for path, field in description.profile.fields.items():
             if field.roles_from and (path in values) != (field.roles_from in values):
                 # Names and titles pair by position, so neither may outlive the other.
@@ -61,6 +79,14 @@ class Redaction:
                     values[path] = tuple(replace(value, role="") for value in values[path])
         nothing_typed = Record(description.profile.id, {})
         return replace(description, record=nothing_typed, values=values)
+
+    def _is_held_back(self, key: Key, field: Field) -> bool:
+        decisions = self._decisions
+        if field.path == DCTERMS.tableOfContents:
+            return key in decisions.description_only
+        if field.path in _SPEECH:
+            return key in decisions.without_speech
+        return field.retells and key in decisions.without_summary
 
     def _in_place_of(self, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
         if self._policy.shows_birth_year(field):
@@ -92,11 +118,14 @@ class Redaction:
 def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
     """What may be shown of a field in an interview that has a closed passage."""
     # A file's size and checksum would let a guess at the hidden words be tested.
-    if field.path in (VV.mediaAddress, VV.transcript, VV.byteSize, VV.sha256):
+    if field.path in (VV.mediaAddress, VV.byteSize, VV.sha256):
         return
     for value in values:
         if isinstance(value, Contents):
             yield Contents("", blackout.visible(value.segments))
+        elif isinstance(value, Transcript):
+            if cues := blackout.visible(value.cues):
+                yield Transcript(write_timed(cues), cues)
         elif field.reader == "contents":
             continue
         elif _is_not_testimony(value) or not blackout.repeats(value.role + value.text):

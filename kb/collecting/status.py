@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from kb.access.decisions import Reason
+from kb.access.statements import Reason
 from kb.browse.kinds import short_id
 from kb.catalogue import Catalogue
 from kb.collecting.findings import Finding, Section

@@ -1,6 +1,6 @@
 """One view's graph, from the records that the view may know."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from kb.description import Description, Key, reference_code
 from kb.graph.parts import WITH_PARTS, describe_carriers, write_parts, write_segments
@@ -25,8 +25,9 @@ class GraphBuilder:
         base_iri: str,
         only_public: bool,
         graph: Graph,
+        veil: Callable[[Key], Key],
     ) -> None:
-        self.writer = Writer(structure.schema.ontology, base_iri, graph)
+        self.writer = Writer(structure.schema.ontology, base_iri, graph, veil)
         self.terms = Terms(self.writer, descriptions, structure, public, only_public)
         self._records = {description.key: description for description in descriptions}
         self._structure = structure
@@ -97,7 +98,14 @@ class GraphBuilder:
             if predicate in (VV.narrator, VV.listedNarrator) and _is_person(value):
                 writer.classify(term, VV.Narrator)
         if value.role:
-            key = ("involvement", *record.key, field.path, value.role, value.text, term)
+            key = (
+                "involvement",
+                *writer.veil(record.key),
+                field.path,
+                value.role,
+                value.text,
+                term,
+            )
             involvement = writer.part(key, VV.Involvement, f"{value.role}: {value.text}")
             writer.add(node, VV.involvement, involvement)
             writer.add(involvement, VV.role, literal(value.role))
@@ -216,7 +224,7 @@ class GraphBuilder:
     def _add_sole_sitting(self, item: Description, interview: str, label: str) -> None:
         """Where one row is the whole interview, its date and place are the sitting's."""
         writer, graph, node = self.writer, self.writer.graph, self.nodes[item.key]
-        sitting = writer.part(("sitting", *item.key), VV.Session, f"{label} (1)")
+        sitting = writer.part(("sitting", *writer.veil(item.key)), VV.Session, f"{label} (1)")
         writer.add(interview, VV.session, sitting)
         writer.add(sitting, VV.position, literal(1))
         for event in graph.objects(node, VV.event):

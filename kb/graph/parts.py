@@ -63,7 +63,7 @@ def write_segments(writer: Writer, item: Description, node: str, contents: Conte
         key = (segment.title, str(segment.start), str(segment.pages))
         seen[key] = seen.get(key, 0) + 1
         part = writer.part(
-            ("segment", *item.key, *key, str(seen[key])), VV.Segment, _label(segment)
+            ("segment", *writer.veil(item.key), *key, str(seen[key])), VV.Segment, _label(segment)
         )
         parts.append(part)
         writer.add(node, VV.segment, part)
@@ -86,7 +86,7 @@ def _sittings(
         writer.add(node, VV.period, terms.date(value.period))
         writer.widen(node, value.period.earliest, value.period.latest)
     for sitting in value.sittings:
-        key = ("sitting", *record.key, str(sitting.number), sitting.when.text)
+        key = ("sitting", *writer.veil(record.key), str(sitting.number), sitting.when.text)
         part = writer.part(key, VV.Session, f"{record.own_label} {sitting.label}".strip())
         writer.add(node, VV.session, part)
         writer.state_if(part, VV.position, sitting.number)
@@ -110,7 +110,7 @@ def _measure(writer: Writer, item: Description, node: str, extent: Extent) -> No
 
 def _passages(writer: Writer, item: Description, node: str, value: Passages) -> None:
     for passage in value.passages:
-        key = ("passage", *item.key, passage.text)
+        key = ("passage", *writer.veil(item.key), passage.text)
         part = writer.part(key, VV.ClosedPassage, passage.content or passage.text)
         writer.add(node, VV.closedPassage, part)
         writer.state_if(part, VV.text, passage.text)
@@ -120,6 +120,9 @@ def _passages(writer: Writer, item: Description, node: str, value: Passages) -> 
         writer.state_if(part, VV.closureReason, passage.reason or None)
         writer.state_if(part, VV.startSecond, passage.start)
         writer.state_if(part, VV.endSecond, passage.end)
+        if passage.pages:
+            writer.state_if(part, VV.firstPage, passage.pages[0])
+            writer.state_if(part, VV.lastPage, passage.pages[1])
         writer.state_if(part, VV.opensOn, None if passage.opens == date.max else passage.opens)
 
 
@@ -138,7 +141,7 @@ def describe_carriers(
         kind_name = writer.ontology.label(kind, item.profile.standard.language)
         label = file.text if file else f"{item.own_label or item.number} ({kind_name})"
         carrier = writer.part(
-            ("carrier", *item.key, kind, file.key if file else ""), VV.Carrier, label
+            ("carrier", *writer.veil(item.key), kind, file.key if file else ""), VV.Carrier, label
         )
         writer.add(node, VV.carrier, carrier)
         writer.add(carrier, VV.carrierKind, kind)

@@ -48,7 +48,7 @@ class Terms:
             case Reference():
                 return self._referred(description, field, value)
             case Unknown():
-                key = ("unknown", *description.key, field.path, value.text)
+                key = ("unknown", *self._writer.veil(description.key), field.path, value.text)
                 return [self._writer.part(key, VV.Unknown, value.text)]
             case Extension():
                 return [self.annotation(value.key, value.body, value.concept)]

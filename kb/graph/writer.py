@@ -1,5 +1,6 @@
 """Writes statements with all that the ontology entails, so that no query needs a reasoner."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import lru_cache
 from hashlib import blake2b
@@ -15,12 +16,16 @@ def local_id(key: Key) -> str:
 
 
 class Writer:
-    def __init__(self, ontology: Ontology, base_iri: str, graph: Graph) -> None:
+    def __init__(
+        self, ontology: Ontology, base_iri: str, graph: Graph, veil: Callable[[Key], Key]
+    ) -> None:
         self.ontology = ontology
         self.graph = graph
         self.add = graph.add
         self._prefix = prefix = f"{base_iri}id/"
-        self.iri = lru_cache(maxsize=65536)(lambda key: prefix + local_id(key))
+        self.iri = lru_cache(maxsize=65536)(lambda key: prefix + local_id(veil(key)))
+        self.veil = veil
+        """A record's key goes through this before it is part of another."""
         self.public = True
         """Whether the record being written is public."""
         self._names: dict[str, dict[str, tuple[int, ...]]] = {}

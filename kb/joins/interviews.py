@@ -8,6 +8,7 @@ from kb.description import Description, Key
 from kb.joins.containers import project_name
 from kb.rdf import DCTERMS, VV
 from kb.values.model import FileList, FileName, Named
+from kb.values.name_forms import bare_name
 
 
 class Attachment(NamedTuple):
@@ -53,6 +54,19 @@ def _claims(description: Description) -> _Claims:
     )
 
 
+def _loosely(claims: _Claims) -> _Claims:
+    """Whatever the number's case, and without the Hanja beside a name."""
+    names = {(collection, bare_name(name)) for collection, name in claims.names}
+    return claims._replace(number=claims.number.casefold(), names=names)
+
+
+def claimed_interview(description: Description) -> str:
+    """How a record names its interview, for people to read."""
+    claims = _claims(description)
+    names = " / ".join(min(claims.names)) if claims.names else ""
+    return f"{claims.number} {names}".strip()
+
+
 def _prefixes(number: str) -> list[str]:
     """Each narrator identifier that `narrator-interviewer` could start with, longest first."""
     parts = number.split("-")
@@ -65,6 +79,7 @@ class Interviews:
         self._by_file: dict[str, list[Key]] = defaultdict(list)
         self._by_number: dict[tuple[str, str], list[Key]] = defaultdict(list)
         self._by_name: dict[tuple[str, str], list[Key]] = defaultdict(list)
+        self._loosely: dict[tuple[str, str], list[Key]] = defaultdict(list)
         self._narrators_by_id: dict[str, list[Key]] = defaultdict(list)
         self._narrators_by_name: dict[tuple[str, str], list[Key]] = defaultdict(list)
         for description in descriptions:
@@ -84,6 +99,9 @@ class Interviews:
         self._by_number[claims.project, claims.number].append(key)
         for name in claims.names:
             self._by_name[name].append(key)
+        loose = _loosely(claims)
+        for claim in ((claims.project, loose.number), *loose.names):
+            self._loosely[claim].append(key)
         for _, value in interview.statements():
             if isinstance(value, FileList):
                 for file in value.names:
@@ -112,6 +130,9 @@ class Interviews:
         if len(found) == 1:
             doubtful = len(gates) > 1 or (bool(claims.names) and not agree)
             return Attachment((found[0],), tuple(gates), tuple(gates), doubtful)
+        if not gates and (gates := self._loosely_meant(claims)) and len(gates) == 1:
+            meant = (gates[0],)
+            return Attachment(meant, (*meant, *self._narrator_records(claims)), meant)
         # Renditions with and without a 관리번호 still meet in their narrator's name.
         by_name = [("narrated by", *name) for name in claims.names]
         return Attachment(
@@ -120,6 +141,12 @@ class Interviews:
             (*gates, *by_name),
             doubtful=bool(gates),
         )
+
+    def _loosely_meant(self, claims: _Claims) -> list[Key]:
+        loose = _loosely(claims)
+        ways = [(claims.project, number) for number in _prefixes(loose.number)] or loose.names
+        found = _unique(key for way in ways for key in self._loosely.get(way, ()))
+        return self._in_project(found, claims)
 
     def _in_project(self, keys: list[Key], claims: _Claims) -> list[Key]:
         return [key for key in keys if self._claims[key].project == claims.project]

@@ -21,6 +21,8 @@ from kb.values.file_names import file_key
 from kb.values.model import Named, Reference
 from kb.values.names import title_key
 
+_FORMATS = {DCTERMS.isFormatOf, DCTERMS.hasFormat, DCTERMS.isVersionOf, DCTERMS.hasVersion}
+
 
 class Link(NamedTuple):
     """Where a reference leads."""
@@ -47,6 +49,8 @@ class Structure:
         """What each thing is directly part of."""
         self.gates: dict[Key, list[Key]] = defaultdict(list)
         """What can close each thing: its parents, and more."""
+        self.formats: dict[Key, list[Key]] = defaultdict(list)
+        """Each record's other formats and versions, whichever of the two says so."""
         for key, description in self.records.items():
             self.attachments[key] = interviews.attach(description)
             self._place(description)
@@ -124,6 +128,18 @@ class Structure:
                     self._part_of(key, target)
                 if DCTERMS.hasPart in forwards:
                     self._part_of(target, key)
+                if self.links_formats(field.path) and self._are_testimony(key, target):
+                    self.formats[key].append(target)
+                    self.formats[target].append(key)
+
+    def links_formats(self, predicate: str) -> bool:
+        return not _FORMATS.isdisjoint(self.schema.ontology.entailed(predicate)[0])
+
+    def _are_testimony(self, *keys: Key) -> bool:
+        return all(
+            key in self.records and self.records[key].profile.nature is Nature.TESTIMONY
+            for key in keys
+        )
 
     def _resolve(self, description: Description, field: Field, reference: Reference) -> Link:
         key, profile = description.key, description.profile

@@ -3,12 +3,14 @@
 from collections.abc import Collection
 from datetime import date
 
-from kb.catalogue import entry_name
+from kb.access.exposure import Exposure, Reopened
+from kb.catalogue import Catalogue, entry_name
 from kb.description import describe
 from kb.errors import NotFoundError, RefusedError
 from kb.graph.matches import ACCEPTED, PATHS, REJECTED, Match, is_own_id, joined_groups
 from kb.intake import Batch
 from kb.loading import load_batch
+from kb.permission import SCRIPT, Permission, WouldPublishError
 from kb.progress import SILENT, Progress
 from kb.records import Form, Record
 from kb.storage.directory import Directory
@@ -46,8 +48,9 @@ def decide(
     matches: Collection[Match],
     progress: Progress = SILENT,
     user: str | None = None,
-) -> int:
-    """All or none. Gives the number that were not decided so already."""
+    permission: Permission = SCRIPT,
+) -> tuple[int, list[Reopened]]:
+    """All or none. Gives the number that were not decided so already, and what that published."""
     earlier = {match.id: match for match in decisions(directory)}
     fresh = {
         match.id: match._replace(decided_on=date.today().isoformat())
@@ -55,18 +58,25 @@ def decide(
         if match.id not in earlier or earlier[match.id].verdict != match.verdict
     }
     _check_consistent((earlier | fresh).values())
-    if fresh:
-        batch = Batch(list(map(_record, fresh.values())), action="link")
-        report = load_batch(batch, directory, progress=progress, user=user)
-        for problem in report.problems if report.outcome is None else ():
-            if problem.severity == "error":
-                raise RefusedError(f"Nothing was changed. {problem.value}: {problem.message}")
-    return len(fresh)
+    if not fresh:
+        return 0, []
+    batch = Batch(list(map(_record, fresh.values())), action="link")
+    report = load_batch(batch, directory, progress=progress, user=user, permission=permission)
+    if report.outcome:
+        return len(fresh), report.outcome.reopened
+    if report.plan:
+        raise WouldPublishError(report.plan.reopened)
+    problem = next(problem for problem in report.problems if problem.severity == "error")
+    raise RefusedError(f"Nothing was changed. {problem.value}: {problem.message}")
 
 
 def forget(
-    directory: Directory, ids: Collection[str], progress: Progress = SILENT, user: str | None = None
-) -> list[Match]:
+    directory: Directory,
+    ids: Collection[str],
+    progress: Progress = SILENT,
+    user: str | None = None,
+    permission: Permission = SCRIPT,
+) -> tuple[list[Match], list[Reopened]]:
     with writing(directory, progress=progress) as write:
         known = {match.id: match for match in decisions(directory)}
         for unknown in set(ids) - known.keys():
@@ -74,7 +84,11 @@ def forget(
         gone = {
             entry_name(Form.WHOLE, describe(_record(known[i]), write.rules.schema).key) for i in ids
         }
-        kept = {name: record for name, record in write.ledger.records().items() if name not in gone}
+        before = catalogue_of(write.ledger.records(), write.rules, progress)
+        kept = [e for e in before.entries if entry_name(e.record.form, e.key) not in gone]
+        after = Catalogue(kept, write.rules, progress)
+        reopened = list(Exposure(before, after).reopened().values())
+        permission.check(reopened, directory.settings().guard_publishing)
         write.user = user or write.user
-        write.commit(catalogue_of(kept, write.rules, progress), write.next_change("link"), {}, gone)
-    return [known[i] for i in dict.fromkeys(ids)]
+        write.commit(after, write.next_change("link"), {}, gone)
+    return [known[i] for i in dict.fromkeys(ids)], reopened

@@ -9,6 +9,7 @@ from pathlib import Path
 from kb.catalogue import Rules, entry_name
 from kb.description import Description, describe
 from kb.intake import Batch, Intake
+from kb.past import Past
 from kb.patching.neighbours import with_neighbours
 from kb.progress import Progress
 from kb.rdf import VV
@@ -32,6 +33,10 @@ def _only_describes(field: Field, profile: Profile) -> bool:
         field.in_key
         or field.path in (*profile.unique, *_NARROWING_A_HERITAGE_LINK)
         or field.restricts
+        or field.delays
+        # Its day tells which other rows are of the same sitting.
+        or (field.reader == "date" and profile.interview_label)
+        or field.path in (*profile.same_record_if, VV.consentDate)
         or field.about
         or field.identifies
         or field.split_pattern
@@ -59,7 +64,7 @@ def _usable(directory: Directory, pointer: Pointer, batch: Batch, rules: Rules) 
         and directory.is_fresh(pointer, rules.today)
         # An institution's own shapes may look anywhere in the graph.
         and not local_sources(directory.profiles)
-        and not batch.finding_aids
+        and not (batch.finding_aids or batch.update)
         and all(
             record.form is Form.WHOLE
             and not record.public_copy
@@ -112,10 +117,12 @@ def check_corrections(
     ]
     if len(changed) > _MOST_CHANGED or not all(_is_correction(*pair) for pair in changed):
         return None
-    intake = Intake(batch, stored, rules, progress=progress, also_filed=others)
+    intake = Intake(
+        batch, stored, rules, Past(ledger.erased()), progress=progress, also_filed=others
+    )
     public = intake.catalogue.decisions.public
     # The neighbours must be enough to reach the same decisions.
     agrees = all(
         (row.key in public) == listings[n].public for row, n in zip(rows, names, strict=True)
     )
-    return intake if agrees else None
+    return intake if agrees and not intake.catalogue.decisions.doubts else None

@@ -33,11 +33,14 @@ def _needs(catalogue: Catalogue, record: Description) -> set[Key]:
 
 def listings(catalogue: Catalogue) -> Iterator[Listing]:
     # A correction can add or drop a subject, and a match on it would then be left wrong.
-    plain = not catalogue.holds and not any(
+    decisions = catalogue.decisions
+    involved = {doubt.record for doubt in decisions.doubts} | decisions.without_speech
+    involved |= {*catalogue.blackouts.by_record, *catalogue.pseudonyms.unnamed}
+    plain = not (catalogue.holds or catalogue.pseudonyms.concealed) and not any(
         m.kind == Kind.SUBJECT and m.verdict == ACCEPTED for m in catalogue.matches
     )
     for key, record in catalogue.records.items():
-        simple = plain and not catalogue.blackouts.over(key)
+        simple = plain and key not in involved
         yield Listing(
             entry_name(Form.WHOLE, key),
             record.record.file,

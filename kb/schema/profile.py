@@ -1,6 +1,6 @@
 """A profile and its fields. shapes/annotations.ttl defines what each attribute means."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache, cached_property
@@ -59,6 +59,9 @@ class Field:
     file_letter: str
     check: str
     governs: str
+    delays: bool
+    wording: str
+    retells: bool
     bounds: str
     copy_to: str | None
     copy_when: tuple[tuple[str, str], ...]
@@ -84,7 +87,7 @@ class Field:
     @property
     def restricts(self) -> bool:
         """Whether a value here can withhold something."""
-        return bool(self.governs) or self.reader == "passages"
+        return bool(self.governs) or self.reader in ("passages", "pseudonym")
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +101,7 @@ class Profile:
     fields: dict[str, Field]
     keys: tuple[tuple[str, ...], ...]
     unique: tuple[str, ...]
+    same_record_if: tuple[str, ...]
     label_from: tuple[str, ...]
     label_pattern: str
     interview_label: str
@@ -124,14 +128,10 @@ class Profile:
             return Nature.CONTAINER
         return Nature.TESTIMONY
 
-    def is_silent(self, filled: Iterable[str]) -> bool:
-        """Whether --open decides a record that fills these fields."""
-        by_others = self.nature in (Nature.CONTAINER, Nature.ATTACHMENT, Nature.WORKING)
-        return not by_others and self._stating.isdisjoint(filled)
-
     @cached_property
-    def _stating(self) -> set[str]:
-        return {path for path, field in self.fields.items() if field.governs in ("record", "until")}
+    def access_fields(self) -> list[Field]:
+        """Those whose values can withhold something."""
+        return [field for field in self.fields.values() if field.restricts or field.delays]
 
     @cached_property
     def conditional_copies(self) -> dict[str, list[tuple[str, str]]]:

@@ -11,6 +11,7 @@ UNKNOWN_TERM = CONCEPT["value/unknown"]
 
 _CHOICES = {
     VVS.governs: ("record", "until", "media"),
+    VVS.wording: ("conditions", "remarks", "prose", "speech", "advice", "none"),
     VVS.bounds: ("start", "end", "both", "fallback"),
 }
 
@@ -81,6 +82,7 @@ def _read_profile(shapes: Graph, ontology: Ontology, shape: str) -> Profile:
         fields={f.path: f for f in sorted(fields.values(), key=lambda f: f.order)},
         keys=keys,
         unique=tuple(shapes.members(shapes.value(shape, VVS.unique))),
+        same_record_if=tuple(shapes.members(shapes.value(shape, VVS.sameRecordIf))),
         label_from=tuple(shapes.members(shapes.value(shape, VVS.labelFrom)) or [DCTERMS.title]),
         label_pattern=shapes.text(shape, VVS.labelPattern) or "{}",
         interview_label=shapes.text(shape, VVS.interviewLabel),
@@ -136,6 +138,7 @@ def _read_field(
     path = shapes.value(shape, SH.path)
     if path is None or is_blank(path) or is_literal(path):
         raise _bad_shape(shape, "a field's sh:path must be one property")
+    _check_annotations(shapes, path)
     names = shapes.objects(shape, SH.name)
     name, english = in_language(names, standard.language), in_language(names, "en")
     extra = _flag(shapes, shape, VVS.extra)
@@ -171,6 +174,9 @@ def _read_field(
         file_letter=shapes.text(shape, VVS.fileLetter),
         check=shapes.text(shape, VVS.check),
         governs=shapes.text(shape, VVS.governs),
+        delays=_flag(shapes, shape, VVS.delaysAccess),
+        wording=shapes.text(shape, VVS.wording) or shapes.text(path, VVS.wording) or "prose",
+        retells=_flag(shapes, shape, VVS.retells) or _flag(shapes, path, VVS.retells),
         bounds=shapes.text(shape, VVS.bounds),
         copy_to=shapes.value(shape, VVS.copyTo),
         copy_when=tuple(

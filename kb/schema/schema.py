@@ -14,9 +14,11 @@ from kb.rdf import DCTERMS, OWL, RDF, RDFS, SH, SKOS, VVS, Graph, is_blank
 from kb.schema.ontology import Ontology
 from kb.schema.profile import Profile, Standard
 from kb.schema.reading import read_profiles
+from kb.schema.wordings import WordLists
 
 Sources = tuple[tuple[str, bytes], ...]
 
+_WORDS = "words.toml"
 _TERM_TYPES = {
     OWL.Class,
     OWL.ObjectProperty,
@@ -30,7 +32,9 @@ _TERM_TYPES = {
 
 class Schema:
     def __init__(self, local: Sources = ()) -> None:
-        self.shapes = _parse(shipped("shapes") + local)
+        lists = tuple(source for source in local if source[0].lower().endswith(_WORDS))
+        self.words = WordLists(lists)
+        self.shapes = _parse(shipped("shapes") + tuple(s for s in local if s not in lists))
         terms = _parse(shipped("ontology"))
         terms.update(_term_definitions(self.shapes))
         self.ontology = Ontology(terms)
@@ -78,21 +82,21 @@ def _parse(sources: Sources) -> Graph:
     return graph
 
 
-def _turtle_files(folder: Traversable, prefix: str) -> Iterator[tuple[str, bytes]]:
+def _sources_in(folder: Traversable, prefix: str) -> Iterator[tuple[str, bytes]]:
     for entry in sorted(folder.iterdir(), key=lambda e: e.name):
         if entry.is_dir():
-            yield from _turtle_files(entry, f"{prefix}/{entry.name}")
-        elif entry.name.lower().endswith(".ttl"):
+            yield from _sources_in(entry, f"{prefix}/{entry.name}")
+        elif entry.name.lower().endswith((".ttl", _WORDS)):
             yield f"{prefix}/{entry.name}", entry.read_bytes()
 
 
 @cache
 def shipped(package: str) -> Sources:
-    return tuple(_turtle_files(files(package), package))
+    return tuple(_sources_in(files(package), package))
 
 
 def local_sources(folder: Path) -> Sources:
-    return tuple(_turtle_files(folder, folder.name)) if folder.is_dir() else ()
+    return tuple(_sources_in(folder, folder.name)) if folder.is_dir() else ()
 
 
 @lru_cache(maxsize=4)

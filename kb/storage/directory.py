@@ -17,7 +17,7 @@ from kb.storage.durable import replace_file
 from kb.storage.ledger import Ledger, create_ledger, open_ledger
 from kb.storage.settings import Settings, read_settings
 
-FORMAT = 1
+FORMAT = 2
 POINTER = "vivavoce.json"
 
 
@@ -40,8 +40,9 @@ def _software_digest() -> bytes:
     digest = sha256()
     for _, content in shipped("ontology") + shipped("shapes"):
         digest.update(content)
-    for source in sorted(Path(str(files("kb"))).rglob("*.py")):
-        digest.update(source.read_bytes())
+    for package, pattern in (("kb", "*.py"), ("ontology", "*.toml")):
+        for source in sorted(Path(str(files(package))).rglob(pattern)):
+            digest.update(source.read_bytes())
     return digest.digest()
 
 

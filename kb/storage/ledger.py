@@ -63,6 +63,12 @@ def _opened(name: str, text: str, checksum: int) -> Record:
     return Record.from_json(text)
 
 
+def _change(
+    number: int, time: str, user: str, action: str, files: str, undoes: int | None
+) -> Change:
+    return Change(number, time, user, action, tuple(json.loads(files)), undoes)
+
+
 class Ledger:
     def __init__(self, connection: sqlite3.Connection, head: int) -> None:
         self._db = connection
@@ -104,12 +110,37 @@ class Ledger:
             for name, born, retired, *rest in rows
         ]
 
+    def versions_of(self, name: str) -> list[Version]:
+        rows = self._db.execute(
+            "SELECT born, iif(retired <= :head, retired, NULL), record, checksum FROM versions "
+            "WHERE name = :name AND born <= :head ORDER BY born",
+            {"head": self.head, "name": name},
+        )
+        return [Version(name, born, retired, _opened(name, *rest)) for born, retired, *rest in rows]
+
+    def births(self) -> dict[str, int]:
+        return dict(
+            self._db.execute(f"SELECT name, born FROM versions WHERE {_LIVE}", {"head": self.head})
+        )
+
+    def removed(self) -> dict[str, tuple[Record, Change]]:
+        """What `remove` took out and is not stored now, with the change that did it."""
+        rows = self._db.execute(
+            "SELECT name, record, checksum, retired FROM versions WHERE retired IN "
+            "(SELECT number FROM changes WHERE action = 'remove' AND number <= :head) "
+            f"AND name NOT IN (SELECT name FROM versions WHERE {_LIVE}) ORDER BY retired",
+            {"head": self.head},
+        ).fetchall()
+        return {row[0]: (_opened(*row[:3]), self.change(row[3])) for row in rows}
+
+    def change(self, number: int) -> Change:
+        return _change(
+            *self._db.execute("SELECT * FROM changes WHERE number = ?", [number]).fetchone()
+        )
+
     def changes(self) -> list[Change]:
         rows = self._db.execute("SELECT * FROM changes WHERE number <= ? ORDER BY 1", [self.head])
-        return [
-            Change(number, time, user, action, tuple(json.loads(files)), undoes)
-            for number, time, user, action, files, undoes in rows
-        ]
+        return [_change(*row) for row in rows]
 
     def erased(self, as_of: int | None = None) -> set[str]:
         rows = self._db.execute(

@@ -24,6 +24,7 @@ class Settings:
     licence: str = ""
     staff_only_fields: tuple[str, ...] = ()
     public_fields: tuple[str, ...] = ()
+    guard_publishing: bool = False
     query_seconds: float = 30.0
     query_memory_mb: int = 1024
     query_bytes: int = 100_000
@@ -49,6 +50,10 @@ def checked(name: str, value: Any) -> Any:
         if isinstance(value, list | tuple) and all(isinstance(entry, str) for entry in value):
             return tuple(value)
         expected = "a list of field names"
+    elif isinstance(default, bool):
+        if isinstance(value, bool):
+            return value
+        expected = "on or off (true or false in settings.toml)"
     elif name in _FORMS:
         pattern, expected = _FORMS[name]
         if isinstance(value, str) and (

@@ -21,11 +21,12 @@ from kb.rdf import RDF, VV
 from kb.records import Record
 from kb.schema.schema import load_schema
 from kb.storage import generations
-from kb.storage.directory import Directory, Pointer
+from kb.storage.directory import FORMAT, Directory, Pointer
 from kb.storage.leases import prune
 from kb.storage.ledger import Change, Ledger
 from kb.storage.roster import offer, public_names, write_roster
 from kb.storage.settings import Settings
+from kb.storage.upgrade import tell_of_upgrade
 
 
 def rules_of(
@@ -118,9 +119,12 @@ class Transaction:
                 offer(folder, offers(public, public.subjects(RDF.type, VV.Item)))
             if not afresh and self.pointer.built_with == self._fingerprint:
                 generations.keep_public_scores(self.generation, folder)
+        if self.pointer.format < FORMAT:
+            tell_of_upgrade(catalogue)
         valid_from, valid_until = catalogue.valid_between()
         return replace(
             self.pointer,
+            format=FORMAT,
             generation=folder.name,
             built_with=self._fingerprint,
             valid_from=valid_from.isoformat(),

@@ -1,16 +1,25 @@
 """Changing a setting."""
 
+import shlex
 from dataclasses import replace
 from typing import Any
 
 import tomli_w
 
+from kb.access.exposure import Exposure, Reopened
+from kb.catalogue import Catalogue
 from kb.errors import UnreadableFileError
+from kb.permission import SCRIPT, Permission
 from kb.progress import SILENT, Progress
 from kb.storage.directory import Directory
 from kb.storage.durable import replace_file
 from kb.storage.settings import SETTING_NAMES, Settings, checked, stated_settings
-from kb.storage.transaction import current_pointer, rules_of
+from kb.storage.transaction import catalogue_of, current_pointer, rules_of, without_cycle_collection
+
+_SWITCHES = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
+    ("off", "false", "no", "0"), False
+)
+_FIELD_LISTS = ("staff_only_fields", "public_fields")
 
 
 def _parsed(name: str, words: list[str]) -> Any:
@@ -19,6 +28,8 @@ def _parsed(name: str, words: list[str]) -> Any:
         return [word for word in words if word]
     if len(words) != 1:
         raise UnreadableFileError(f"The setting {name} takes one value.")
+    if isinstance(default, bool):
+        return _SWITCHES.get(words[0].lower(), words[0])
     try:
         return type(default)(words[0]) if isinstance(default, int | float) else words[0]
     except ValueError:
@@ -26,9 +37,13 @@ def _parsed(name: str, words: list[str]) -> Any:
 
 
 def change_setting(
-    directory: Directory, name: str, words: list[str] | None, progress: Progress = SILENT
-) -> Settings:
-    """With None, goes back to the default. The views are rebuilt if they depend on it."""
+    directory: Directory,
+    name: str,
+    words: list[str] | None,
+    progress: Progress = SILENT,
+    permission: Permission = SCRIPT,
+) -> tuple[list[Reopened], str]:
+    """With None, goes back to the default. Gives what that published, and how to avoid it."""
     value = None if words is None else checked(name, _parsed(name, words))
     with directory.locked(create=True, on_wait=progress.update):
         stated = {k: v for k, v in stated_settings(directory.settings_file).items() if k != name}
@@ -38,7 +53,32 @@ def change_setting(
             stated[name] = value
         settings = replace(Settings(), **{k: checked(k, v) for k, v in stated.items()})
         # Refuses a field that does not exist before anything is written.
-        rules_of(directory, settings=settings)
+        rules = rules_of(directory, settings=settings)
+        reopened: list[Reopened] = []
+        remedy = ""
+        if name in _FIELD_LISTS and (former := _readable_settings(directory)):
+            with directory.ledger(directory.pointer()) as ledger, without_cycle_collection():
+                after = catalogue_of(ledger.records(), rules, progress)
+                before = Catalogue(after.entries, rules_of(directory, settings=former), progress)
+                reopened = list(Exposure(before, after).reopened().values())
+            remedy = _how_to_keep(name, former, words or [])
+            permission.check(reopened, former.guard_publishing, remedy)
         replace_file(directory.settings_file, tomli_w.dumps(stated).encode())
     current_pointer(directory, progress=progress)
-    return settings
+    return reopened, remedy
+
+
+def _readable_settings(directory: Directory) -> Settings | None:
+    """None where they are faulty: nothing is served then, and this change may be what mends them."""
+    try:
+        rules_of(directory)
+        return directory.settings()
+    except UnreadableFileError:
+        return None
+
+
+def _how_to_keep(name: str, former: Settings, words: list[str]) -> str:
+    if name != "staff_only_fields" or not set(former.staff_only_fields) - set(words):
+        return ""
+    both = shlex.join(dict.fromkeys([*former.staff_only_fields, *filter(None, words)]))
+    return f"A new list replaces the old. To keep both, run: vivavoce config {name} {both}\n"

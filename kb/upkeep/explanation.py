@@ -1,9 +1,11 @@
 """Why something is public or withheld, and until when."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from kb.access.decisions import NEVER
+from kb.access.doubts import place_of, reason_in_full
+from kb.access.statements import NEVER
 from kb.catalogue import Catalogue
 from kb.description import Description
 from kb.rdf import RDF, VV
@@ -25,6 +27,9 @@ class Explanation:
     source: str = ""
     closed_passages: list[str] = field(default_factory=list)
     staff_only_fields: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """Each with its words, its cell, and its group or what was decided."""
+    also_withheld: list[str] = field(default_factory=list)
 
 
 def explain(catalogue: Catalogue, name: str) -> list[Explanation]:
@@ -53,16 +58,47 @@ def _of_record(
         result.because_of = [f"the skipped row in {held.file}, {held.place}"]
     elif standing.because_of:
         result.because_of = [str(finder.thing(catalogue.staff.nodes[standing.because_of]))]
+    result.doubts = list(_doubts(catalogue, record))
     if not standing.public:
         result.until = None if standing.opens == NEVER else standing.opens
         result.reason += "; the name alone is public, through open records" if shown else ""
         return result
     if blackout := catalogue.blackouts.over(record.key):
         result.closed_passages = [passage.text for passage in blackout.passages]
+    result.also_withheld = list(_also_withheld(catalogue, record))
     fields = [record.profile.fields[path] for path in record.values]
     result.staff_only_fields = [f.name for f in fields if catalogue.rules.policy.hides(f)]
     result.staff_only_fields += [header for header, _ in record.record.extras]
     return result
+
+
+def _doubts(catalogue: Catalogue, record: Description) -> Iterator[str]:
+    decisions = catalogue.decisions
+    near = catalogue.renditions.with_files({record.key}) | {
+        decisions.standings[record.key].because_of
+    }
+    for doubt, verdict in decisions.doubts.items():
+        if doubt.record in near and (verdict or decisions.matters(doubt)):
+            state = f"decided: {verdict}" if verdict else f"vivavoce review, group {doubt.group}"
+            about = catalogue.records[doubt.record]
+            yield f"{place_of(doubt, about)}: {reason_in_full(doubt, about)} ({state})"
+
+
+def _also_withheld(catalogue: Catalogue, record: Description) -> Iterator[str]:
+    decisions, key, pseudonyms = catalogue.decisions, record.key, catalogue.pseudonyms
+    if key in decisions.description_only:
+        yield "its media, transcripts and segments: only its description is public"
+    elif key in decisions.without_speech:
+        yield "its media and transcripts, for a restriction in a transcript of the interview"
+    if key in decisions.without_summary:
+        yield "its summary and keywords, until they are checked"
+    if (blackout := catalogue.blackouts.over(key)) and blackout.unplaced:
+        yield "all its segments: it is not known where a closed passage falls in it"
+    for identifier, name in pseudonyms.misnamed.get(key, ()):
+        yield f"the identifier {identifier.text}, which spells {name}, who is not the narrator"
+    for person in pseudonyms.concealed:
+        if key in person.own | person.stated_in:
+            yield f"the name {' / '.join(sorted(person.names))}: the public reads {person.alias}"
 
 
 def _of_mention(catalogue: Catalogue, finder: Finder, thing: Thing, shown: bool) -> Explanation:

@@ -10,6 +10,7 @@ from kb.errors import NotFoundError
 from kb.folding import fold, narrow, nearest
 from kb.rdf import DCTERMS, RDF, RDFS, SKOS, VV, shorten
 from kb.values.file_names import file_key
+from kb.values.name_forms import name_key
 
 _MOST_LISTED = 20
 
@@ -93,4 +94,11 @@ class Finder:
             for node in things
             for predicate in (RDFS.label, SKOS.altLabel, VV.hanjaName)
             if fold(name) in map(fold, graph.texts(node, predicate))
+        ]
+        people = [node for node in things if VV.Person in graph.objects(node, RDF.type)]
+        yield [
+            node
+            for node in people
+            for predicate in (RDFS.label, VV.pseudonym)
+            if name_key(name) and name_key(name) in map(name_key, graph.texts(node, predicate))
         ]

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable, Iterator
 
-from kb.access.decisions import Reason
 from kb.catalogue import Catalogue
 from kb.description import Description
 from kb.folding import fold
 from kb.graph.matches import is_outside_iri, is_own_id
 from kb.problems import Problem
-from kb.rdf import DCTERMS, SKOS, VV
+from kb.rdf import SKOS, VV
 from kb.schema.ontology import Ontology
 from kb.schema.profile import Field
+from kb.validation.access_advice import advise_on_access
 from kb.values.model import Faulty, Named, Number, Reference, Remark, Term, Value, When
 from kb.values.sources import number_remark
 from kb.wording import worded
@@ -51,24 +51,12 @@ def advise(description: Description, catalogue: Catalogue) -> Iterator[Problem]:
                 )
     if catalogue.structure.attachments[description.key].doubtful:
         yield description.problem(VV.interviewNumber, _WHICH_INTERVIEW)
-    if DCTERMS.accessRights in description.values and _is_public_unstated(description, catalogue):
-        yield description.problem(DCTERMS.accessRights, _CONDITIONS_IN_PROSE)
+    yield from advise_on_access(description, catalogue)
     if description.record.origin:
         for where, fault, text in description.record.origin.remarks:
             yield description.problem(where, fault, text)
 
 
-def _is_public_unstated(description: Description, catalogue: Catalogue) -> bool:
-    standing = catalogue.decisions.standings[description.key]
-    return standing.public and standing.reason in (Reason.OPEN_BY_DEFAULT, Reason.HOLDS_PUBLIC)
-
-
-_CONDITIONS_IN_PROSE = Remark(
-    "warning",
-    "conditions-in-prose",
-    worded("This record is published by --open, but has conditions that only a person can judge."),
-    worded("If they restrict it, load it again without --open."),
-)
 _WHICH_INTERVIEW = Remark(
     "warning",
     "which-interview",

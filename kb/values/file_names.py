@@ -12,6 +12,8 @@ SEPARATOR = re.compile("[;；,，\n]")
 _ENDING = r"-(V|A|F|im|tx|re|ag)-?(\d+)((?:\.[A-Za-z]\w{1,4})?)"
 _TYPE_AND_NUMBER = re.compile(_ENDING + "$", re.I)
 _WITHIN_PROSE = re.compile(r"[^\s;,()]+" + _ENDING, re.I)
+_RANGE = re.compile(r"([^\s;,()]+-(?:V|A|F|im|tx|re|ag)-?)(\d{1,6}) ?[~〜∼] ?(\d{1,6})", re.I)
+_LONGEST_RANGE = 1000
 
 
 def file_key(name: str) -> str:
@@ -38,4 +40,7 @@ def read_file_name(name: str, letter: str) -> FileName:
 
 def read_file_list(text: str) -> FileList:
     names = [*split(text, SEPARATOR), *(m[0] for m in _WITHIN_PROSE.finditer(narrow(text)))]
+    for first in _RANGE.finditer(narrow(text)):
+        numbers = range(int(first[2]), min(int(first[3]), int(first[2]) + _LONGEST_RANGE) + 1)
+        names += [f"{first[1]}{number:0{len(first[2])}}" for number in numbers]
     return FileList(text, tuple(dict.fromkeys(map(file_key, names))))

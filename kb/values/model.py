@@ -78,6 +78,21 @@ class When(Value):
 
 
 @dataclass(frozen=True, slots=True)
+class Period(When):
+    """An embargo of so many years from the date of the consent. It has no bounds of its own."""
+
+    years: int = 0
+    ends: date = date.max
+
+
+@dataclass(frozen=True, slots=True)
+class Pseudonym(Value):
+    alias: str
+    real: str = ""
+    """Empty where it is the name of the record's own person."""
+
+
+@dataclass(frozen=True, slots=True)
 class BirthYear(Value):
     """What the public gets in place of a date of birth."""
 
@@ -151,11 +166,16 @@ class Passage(NamedTuple):
     text: str
     file_name: str
     content: str
-    start: int
-    end: int
+    start: int | None
+    end: int | None
     opens: date
     """`date.max` where it stays closed."""
     reason: str = ""
+    pages: tuple[int, int] | None = None
+    years: int = 0
+    """How long it is closed from the date of the consent, where it has no day of its own."""
+    short_times: bool = False
+    """Whether its times have two parts, and so might be hours and minutes."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,8 +4,8 @@ import re
 
 from kb.folding import fold, narrow
 from kb.rdf import VV
-from kb.values.model import Named, Remark, Unknown, Value
-from kb.values.splitting import says_none, says_unknown
+from kb.values.model import Named, Pseudonym, Remark, Text, Unknown, Value
+from kb.values.splitting import lifts, says_none, says_unknown
 from kb.wording import worded
 
 _ORGANISATION = re.compile(
@@ -28,6 +28,13 @@ _AS_ONE_NAME = Remark(
     "several-names",
     worded("This looks like several people, but is kept as one name."),
     worded("If it is several, name each, with ; between them."),
+)
+_NO_NAME = re.compile(r"y|yes|true|x|o|是|有|需要|예|네|유|있음|[\W\d]*")
+_NOT_A_PSEUDONYM = Remark(
+    "error",
+    "pseudonym",
+    worded("This is not a name to publish."),
+    worded("Give the pseudonym itself, or write: real name = pseudonym"),
 )
 
 
@@ -52,3 +59,12 @@ def read_name(text: str, kind: str) -> Value:
     key = title_key(text) if kind in (VV.Project, VV.Collection) else fold(text)
     several = kind == VV.Person and _SEVERAL.fullmatch(narrow(text))
     return Named(text, kind, text, key=key, remark=_AS_ONE_NAME if several else None)
+
+
+def read_pseudonym(text: str) -> Value:
+    """A name, or `real name = pseudonym`. An empty piece leaves its narrator as they are."""
+    if not text or says_none(text) or lifts(text):
+        return Text(text)
+    real, _, alias = (part.strip() for part in re.sub("＝|->|→", "=", text).rpartition("="))
+    faulty = _NO_NAME.fullmatch(fold(alias)) and "○" not in alias
+    return Pseudonym(text, alias, real, remark=_NOT_A_PSEUDONYM if faulty else None)

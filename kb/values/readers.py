@@ -20,6 +20,7 @@ from kb.values.model import (
     Extension,
     Faulty,
     Number,
+    Period,
     Reference,
     Remark,
     Text,
@@ -28,8 +29,8 @@ from kb.values.model import (
     When,
     kept_as_typed,
 )
-from kb.values.names import read_name, title_key
-from kb.values.passages import read_passages
+from kb.values.names import read_name, read_pseudonym, title_key
+from kb.values.passages import is_for_good, read_passages, years_in
 from kb.values.places import read_place
 from kb.values.sittings import read_sittings
 from kb.values.sources import read_source
@@ -38,6 +39,7 @@ from kb.values.splitting import (
     ENUMERATION,
     LINE_OR_SEMICOLON,
     SEMICOLON,
+    lifts,
     listed,
     says_none,
     says_unknown,
@@ -163,13 +165,15 @@ def _checked(when: When, field: Field) -> Value:
 
 
 def _date(text: str, field: Field, _: Ontology) -> Value:
+    if field.governs and (years := years_in(text)):
+        return Period(text, None, None, "unknown", years=years)
     try:
         return _checked(parse_date(text, field.republic_years), field)
     except ImpossibleDateError as error:
         reason = error.args[0]
         message = worded("This date is impossible: {reason}.", reason=reason)
     except NotADateError:
-        if field.governs and (says_none(text) or text in ("영구", "미정", "永久")):
+        if field.governs and (says_none(text) or lifts(text) or is_for_good(text)):
             return When(text, None, None, "unknown")
         if field.prose_allowed:
             message = worded(
@@ -227,6 +231,7 @@ READERS: dict[str, tuple[Splitter, Reader]] = {
     "transcript": (_whole, lambda text, *_: Transcript(text, read_timed(text))),
     "sittings": (_whole, _text_only(read_sittings)),
     "extent": (_whole, _text_only(measures.read_extent)),
+    "pseudonym": (_at(LINE_OR_SEMICOLON, keep_empty=True), lambda text, *_: read_pseudonym(text)),
     "passages": (_whole, lambda text, *_: read_passages(text)),
 }
 

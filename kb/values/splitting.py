@@ -18,6 +18,7 @@ _LEAD_IN = re.compile(
 )
 _UNKNOWN = re.compile("不详|不明|未详|未知|佚名|미상|불명|unknown|0{8}|-{4,}")
 _NONE = re.compile("无|暂无|없음|해당없음|해당사항없음|n/a|none|[-—–/]+")
+_LIFTING = re.compile("无|否|없음|해당없음|해당사항없음|아니[오요]|none|no")
 
 
 def split(text: str, separator: re.Pattern[str], keep_empty: bool = False) -> list[str]:
@@ -59,3 +60,8 @@ def says_unknown(text: str) -> bool:
 
 def says_none(text: str) -> bool:
     return len(text) <= 12 and _NONE.fullmatch(fold(text)) is not None
+
+
+def lifts(text: str) -> bool:
+    """Whether it says outright that there is none. A dash only fills the cell."""
+    return len(text) <= 12 and _LIFTING.fullmatch(fold(text)) is not None

@@ -20,10 +20,27 @@ from kb.wording import joined, worded
 
 _WITH_CODE = re.compile(r"(.*?) ?\((\d+)\)")
 _MOST_LISTED = 12
+_BOX_AFTER = re.compile(r"([^()\[\]]+)[(\[] ?([○◯●◎oO0vV√✓✔]?) ?[)\]][ ,/]*")
+_BOX_BEFORE = re.compile(r"([■☑☒▣●✓✔√]|[□☐○])([^■☑☒▣●✓✔√□☐○]+)")
+
+
+def _ticked(text: str) -> str:
+    """The one choice that is ticked in a printed form: 전체공개(○) 비공개( ), or ■ 동의함 □ 동의 안함."""
+    plain = " ".join(narrow(text).split())
+    if not _BOX_AFTER.sub("", plain):
+        chosen = [name for name, mark in _BOX_AFTER.findall(plain) if mark]
+    elif not _BOX_BEFORE.sub("", plain):
+        chosen = [name for mark, name in _BOX_BEFORE.findall(plain) if mark not in "□☐○"]
+    else:
+        return ""
+    return chosen[0].strip(" ,/") if len(chosen) == 1 else ""
 
 
 def listed_terms(text: str, field: Field, vocabulary: Vocabulary) -> Iterator[tuple[str, str]]:
     """(role, term) for each term. A term that has 、 in it stays whole."""
+    if field.governs and _ticked(text):
+        yield "", text
+        return
     for group in split(text, LINE_OR_SEMICOLON):
         role, rest = take_lead_in(group) if field.lead_in else ("", group)
         pieces = [rest] if vocabulary.find(rest) else split(rest, ANY_COMMA)
@@ -35,14 +52,15 @@ def listed_terms(text: str, field: Field, vocabulary: Vocabulary) -> Iterator[tu
 
 
 def read_term(text: str, field: Field, vocabulary: Vocabulary) -> Value:
-    if concept := vocabulary.find(text):
+    if concept := vocabulary.find(text) or (field.governs and vocabulary.find(_ticked(text))):
         return Term(text, concept, key=concept)
     if says_unknown(text) and not field.governs:
         return Term(text, UNKNOWN_TERM)
     if coded := _with_code(text, vocabulary):
         return coded
     names = [vocabulary.ontology.label(c, field.language) for c in vocabulary.concepts]
-    close = nearest(text, names, at_least=50)
+    # The nearest spelling of an access value is often its opposite: 非密 and 秘密.
+    close = None if field.governs else nearest(text, names, at_least=50)
     listed = worded("Use one of: {names}.", names=" | ".join(names))
     remedy = joined(
         worded("Did you mean {close}?", close=close) if close else "",

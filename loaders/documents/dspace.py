@@ -6,11 +6,12 @@ from dataclasses import replace
 from datetime import date
 from pathlib import PurePosixPath
 
+from kb.access.wording import column_purpose
 from kb.folding import fold
 from kb.rdf import DCTERMS, VV
+from kb.schema.wordings import WordLists
 from kb.values.dates import parse_date
 from loaders.column_map import ColumnMap, column_key
-from loaders.columns import sounds_restrictive
 from loaders.documents.entries import Entry, as_sheet
 from loaders.documents.xml import parse_xml, text_of
 from loaders.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
@@ -90,13 +91,18 @@ def is_batch_table(sheet: Sheet) -> bool:
     )
 
 
-def _path(name: str) -> str | None:
+def _is_about_access(name: str, lists: WordLists) -> bool:
+    """By more than being a statement of rights, which has its field."""
+    return bool(column_purpose(re.sub(r"\.rights\b", "", name), lists))
+
+
+def _path(name: str, lists: WordLists) -> str | None:
     schema, element, *_ = [*name.split("."), ""]
     if name in _PATHS:
         return _PATHS[name]
     if schema == OWN_SCHEMA:
         return VV[element]
-    if sounds_restrictive(name):
+    if _is_about_access(name, lists):
         return None
     return DCTERMS[element] if schema == "dcterms" else _PATHS.get(f"{schema}.{element}")
 
@@ -117,7 +123,7 @@ def dspace_map(sheet: Sheet, index: HeaderIndex, own: ColumnMap) -> ColumnMap:
     values = dict(own.values)
     for header in filter(None, headers):
         name, key = _name(header), column_key(header)
-        target = targets.get(_path(name) or "")
+        target = targets.get(_path(name, index.words) or "")
         if name == _AVAILABLE:
             # Every item has this date; only one that is still to come is an embargo.
             past = {
@@ -141,7 +147,8 @@ def dspace_map(sheet: Sheet, index: HeaderIndex, own: ColumnMap) -> ColumnMap:
         elif target:
             columns[key] = [target]
         elif name in _IDENTIFIERS or (
-            name.startswith((f"{OWN_SCHEMA}.", "dspace.")) and not sounds_restrictive(name)
+            name.startswith((f"{OWN_SCHEMA}.", "dspace."))
+            and not _is_about_access(name, index.words)
         ):
             columns[key] = []
 

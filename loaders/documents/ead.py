@@ -8,10 +8,11 @@ from pathlib import PurePath
 
 from kb.errors import UnreadableFileError
 from kb.values.dates import parse_date
+from kb.values.model import Remark
 from kb.wording import worded
 from loaders.documents.entries import Entry, as_sheet
 from loaders.documents.xml import Element, line_of, text_of, words_of
-from loaders.marks import STAFF
+from loaders.marks import LOADED_AS, STAFF, LoadedAs
 from loaders.sheets import Sheet
 
 Value = tuple[str, str]
@@ -31,6 +32,13 @@ _FIELDS = {
     "physdescstructured": "physdesc",
     "physloc": "container",
 }
+_CONDITIONS = ("accessrestrict", "userestrict")
+_NAMED_AFTER_FILE = Remark(
+    "warning",
+    "no-eadid",
+    worded("This finding aid has no identifier, so the file's name is its only identity."),
+    worded("Give it an eadid, or a copy under another name will be a second finding aid."),
+)
 _HEADINGS = ("persname", "corpname", "geogname", "subject", "genreform")
 _SPACED = (
     "part",
@@ -156,7 +164,9 @@ def _read_unit(unit: Element) -> tuple[list[Value], list[tuple[Element, bool]]]:
             waiting.append((element, False))
         elif internal:
             links = [str(v) for k, v in element.items() if str(k).endswith("href")]
-            values.append(("internal note", " ".join([_text(element, True), *links])))
+            # A condition of access counts all the same.
+            name = STAFF + str(element.tag) if element.tag in _CONDITIONS else "internal note"
+            values.append((name, " ".join([_text(element, True), *links])))
         else:
             values += _said_by(element)
             if _text(element, True) != _text(element):
@@ -183,15 +193,16 @@ def read_ead(root: Element, file: str) -> tuple[str, list[Sheet]]:
         )
     names = (root.find("eadheader/eadid"), root.find("control/recordid"), top.find("did/unitid"))
     shown = (words_of(name) for name in names if name is not None and not _is_internal(name))
-    finding_aid = next(filter(None, shown), PurePath(file).stem)
+    stated = next(filter(None, shown), "")
+    finding_aid = stated or PurePath(file).stem
     header = [
         (STAFF + str(part.tag), " ".join(text_of(part).split())) for part in root if part is not top
     ]
     entries: dict[bool, list[Entry]] = {False: [], True: []}
     taken: Counter[str] = Counter()
-    waiting = [(top, "", 1, _is_internal(root))]
+    waiting = [(top, "", 1, _is_internal(root), False)]
     while waiting:
-        unit, parent, position, closed = waiting.pop()
+        unit, parent, position, closed, lifted = waiting.pop()
         values, components = _read_unit(unit)
         closed |= _is_internal(unit)
         # Not by position, which would move every IRI when one component is put in.
@@ -205,11 +216,16 @@ def read_ead(root: Element, file: str) -> tuple[str, list[Sheet]]:
         level = unit.get("otherlevel") or unit.get("level") or ""
         placing = [("eadid", finding_aid), ("component", own), ("parent", parent)]
         placing += [("position", str(position)), ("level", level), ("access", "closed" * closed)]
+        lifted = not closed and (lifted or unit.get("audience", "").strip().lower() == "external")
+        if lifted:
+            placing.append((LOADED_AS, LoadedAs.UNRESTRICTED.value))
         said = [*placing, *_one_address(values, not components), *(() if parent else header)]
         entries[not components].append(Entry(line_of(unit), said))
         numbered = reversed(list(enumerate(components, 1)))
-        waiting += [(child, own, number, closed or hidden) for number, (child, hidden) in numbered]
+        waiting += [
+            (child, own, number, closed or hidden, lifted) for number, (child, hidden) in numbered
+        ]
     profiles = {False: "ead-set", True: "ead-item"}
-    return finding_aid, [
-        as_sheet(file, profiles[leaf], found) for leaf, found in entries.items() if found
-    ]
+    sheets = [as_sheet(file, profiles[leaf], found) for leaf, found in entries.items() if found]
+    sheets[0].notes += [] if stated else [_NAMED_AFTER_FILE]
+    return finding_aid, sheets

@@ -11,7 +11,7 @@ from kb.values.timed import write_timed
 from kb.wording import worded
 from loaders.documents.entries import Entry, as_sheet
 from loaders.documents.xml import Element, line_of, text_of, words_of
-from loaders.marks import RESTRICTS, STAFF
+from loaders.marks import LOADED_AS, RESTRICTS, STAFF, LoadedAs
 from loaders.sheets import Sheet
 from loaders.subtitles import has_cues, read_cues
 
@@ -70,9 +70,10 @@ def _values(record: Element, file: str, notes: list[Remark]) -> Iterator[tuple[s
         elif tag in _TRANSCRIPTS:
             tag, text = "transcript", _transcript(element, record, file)
         elif tag == "userestrict":
-            tag, text = {"0": (tag, ""), "1": ("access", "closed")}.get(
-                text, (RESTRICTS + tag, text)
-            )
+            tag, text = {
+                "0": (LOADED_AS, LoadedAs.UNRESTRICTED.value),
+                "1": ("access", "closed"),
+            }.get(text, (RESTRICTS + tag, text))
         elif tag == "accession" or (tag == "duration" and parse_duration(text) == 0):
             continue
         elif tag in _FOR_STAFF or (tag == "media_url" and not re.fullmatch(r"https?://\S+", text)):

@@ -166,7 +166,7 @@ class _Reader:
                 for path, texts in cells.items()
                 for text in texts
             ]
-            values += [*more, *beside_fields(record, profile)]
+            values += [*more, *beside_fields(record, profile, ontology)]
             place = node or f"{record.file}, {record.place}"
             self._entries[profile.id].append(Entry(place, values))
             self._sources[profile.id][len(self._entries[profile.id])] = (record.file, record.place)

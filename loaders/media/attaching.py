@@ -37,6 +37,18 @@ _NOT_SURELY = Remark(
     worded("This transcript's name only starts with an item's identifier, so it was not attached."),
     _NAME_THE_ITEM,
 )
+_REPLACES = Remark(
+    "warning",
+    "replaces-transcript",
+    worded("This replaces the transcript of the same name that was attached from another folder."),
+    worded("To keep both, give them different names."),
+)
+_WHICH_TRANSCRIPT = Remark(
+    "error",
+    "which-transcript",
+    worded("Another transcript of this item has the same name, and one may be cut."),
+    worded("Attach only the one to be published, or give them different names."),
+)
 _NO_ITEM = Remark(
     "note",
     "listed",
@@ -66,6 +78,8 @@ class Attacher:
             encoding,
         )
         self._taken = {r.key[1:]: path_of(r.record) for r in records if r.profile is profile}
+        self._transcripts = {r.key[1:] for r in records if VV.timedText in r.values}
+        """Those that were attached before now."""
         self.problems: list[Problem] = []
 
     def sheet(self, files: Sequence[MediaFile], source: str, progress: Progress) -> Sheet:
@@ -105,7 +119,7 @@ class Attacher:
         facts = file.facts
         cells = {
             VV.attachedTo: item,
-            VV.fileName: self._name(file, item),
+            VV.fileName: self._name(file, item, bool(segments)),
             VV.filePath: as_stored(file.path),
             VV.sha256: checksum(file.path),
             VV.mediaKind: file.medium,
@@ -122,12 +136,19 @@ class Attacher:
             file.name, [(self._profile.fields[path].name, text) for path, text in cells.items()]
         )
 
-    def _name(self, file: MediaFile, item: str) -> str:
+    def _name(self, file: MediaFile, item: str, is_transcript: bool) -> str:
         """Its own, unless another file of the item has that and is still there. If it is not, it has moved."""
         own = PurePosixPath(file.name).name
         for name in (own if n == 1 else f"{own} ({n})" for n in count(1)):
             holder = self._taken.get((item, narrow(name)))
             if holder is None or not holder.exists() or holder.samefile(file.path):
                 break
+            if is_transcript and name == own and (item, narrow(name)) in self._transcripts:
+                # A cut transcript must not stand beside the full one.
+                self._say(file, _REPLACES)
+                break
+            if is_transcript and name == own:
+                self._say(file, _WHICH_TRANSCRIPT)
+        self._transcripts.discard((item, narrow(name)))
         self._taken[item, narrow(name)] = file.path
         return name

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 from kb.problems import Problem
 from kb.wording import translated, worded
 from loaders.marked import MarkedTable
-from loaders.marks import PROBLEMS_SHEET
+from loaders.marks import OUR_NOTE, PROBLEMS_SHEET
 from loaders.sheets import for_text_cell
 from loaders.writing.workbook import ROWS, add_list, new_workbook, within_cells, write_rows
 
@@ -34,16 +34,29 @@ def _add_table(workbook: Any, name: str, table: MarkedTable, formats: dict[str, 
     sheet.set_column(0, starts[-1], 16, formats["text"])
     write_rows(sheet, rows)
     sheet.freeze_panes(table.header_rows.stop, 0)
-    for (row, column), problems in table.by_spot().items():
-        column = starts[min(column, len(starts) - 1)]
-        text = rows[row][column] if column < len(rows[row]) else ""
-        sheet.write_string(row, column, for_text_cell(text), formats[problems[0].severity])
+    # It may be corrected and loaded, so whatever marks a restriction must still be there.
+    appearance, faults = table.sheet.appearance, table.by_spot()
+    for row in appearance.hidden_rows:
+        sheet.set_row(row, options={"hidden": True})
+    for column in appearance.hidden_columns:
+        sheet.set_column(starts[column], starts[column], 16, formats["text"], {"hidden": True})
+    if appearance.hidden:
+        sheet.hide()
+    for spot in {*faults, *appearance.struck, *appearance.comments}:
+        row, column, problems = spot[0], starts[min(spot[1], len(starts) - 1)], faults.get(spot, [])
+        text = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+        style = (problems[0].severity if problems else "text") + " struck" * (
+            spot in appearance.struck
+        )
+        sheet.write_string(row, column, for_text_cell(text), formats[style])
         note = "\n\n".join(
             " ".join(filter(None, (p.field and f"{p.field}:", p.message, p.remedy, p.clause)))
             for p in problems
         )
         # The list of problems has every word.
-        sheet.write_comment(row, column, note[:_LONGEST_NOTE], {"x_scale": 2.5, "y_scale": 2})
+        notes = (appearance.comments.get(spot), note and f"{OUR_NOTE} {note[:_LONGEST_NOTE]}")
+        if comment := "\n".join(filter(None, notes)):
+            sheet.write_comment(row, column, comment, {"x_scale": 2.5, "y_scale": 2})
 
 
 def write_marked_workbook(
@@ -51,10 +64,12 @@ def write_marked_workbook(
 ) -> None:
     with new_workbook(file) as workbook:
         formats = {
-            name: workbook.add_format({"num_format": "@", "bg_color": c})
-            for name, c in _COLOURS.items()
+            name + " struck" * struck: workbook.add_format(
+                {"num_format": "@", "font_strikeout": struck} | ({"bg_color": c} if c else {})
+            )
+            for name, c in (_COLOURS | {"text": ""}).items()
+            for struck in (False, True)
         }
-        formats["text"] = workbook.add_format({"num_format": "@"})
         taken = {PROBLEMS_SHEET, "history"}
         for table in tables:
             _add_table(workbook, _sheet_name(table, taken), table, formats)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 
 from kb.access.copies import public_copies
-from kb.access.decisions import Reason
+from kb.access.statements import Reason
 from kb.catalogue import Catalogue
 from kb.rdf import VV, Graph
 from kb.records import Record
@@ -75,7 +75,13 @@ class Selection:
         """For staff: the numbers of records whose own fields do not show that they are withheld."""
         standings, unseen = (
             self._catalogue.decisions.standings,
-            (Reason.DOUBT, Reason.HELD, Reason.INHERITED),
+            (
+                Reason.DOUBT,
+                Reason.RULED_CLOSED,
+                Reason.HELD,
+                Reason.INHERITED,
+                Reason.INHERITED_DOUBT,
+            ),
         )
         records = self._catalogue.records.items() if self.is_staff else ()
         return [

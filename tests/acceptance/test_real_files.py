@@ -36,8 +36,11 @@ def test_ead(shared):
     assert len(files) == 8
     for file in files:
         archive, units = Archive(file.read_bytes()), elements(file, r"archdesc|c(\d\d)?")
-        counts = [len(view("?x vv:findingAid []")) for view in (archive.staff, archive.public)]
-        assert counts == [len(units), 0 if units[0].get("audience") == "internal" else len(units)]
+        assert len(archive.staff("?x vv:findingAid []")) == len(units)
+        restricted = [
+            e for e in elements(file, "accessrestrict") if "estricted" in "".join(e.itertext())
+        ]
+        assert len(archive.public("?x vv:findingAid []")) == (0 if restricted else len(units))
         assert len(archive.staff("?x dcterms:isPartOf []")) == len(units) - 1
 
 

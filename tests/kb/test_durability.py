@@ -181,12 +181,16 @@ def test_format_1_opens_whole(kb):
     shutil.copytree(fixture / "kb", kb)
     # Git does not keep a folder's mode.
     kb.chmod(0o700)
+    # Its summaries wait to be checked against its closed passage.
+    opening = run("review", "--json", "--kb", kb), run("search", "故事", "--kb", kb)
+    assert "withholds more" in opening[1].stderr
+    run("review", "--open", json.loads(opening[0].stdout)["groups"][0]["id"], "--kb", kb)
     for view in ("public", "staff"):
         stated = (fixture / f"{view}.nt").read_text("utf-8").splitlines()
         assert set(stated) - set(dump(kb, view)) == set()
     assert titles(kb, "public") == ["开放的故事", "열린 이야기"]
     assert [c["action"] for c in json.loads(run("history", "--json", "--kb", kb).stdout)] == [
-        *("undo", "remove", "load", "erase", "load"),
+        *("review", "undo", "remove", "load", "erase", "load"),
     ]
     assert "archivist" in run("token", "list", "--kb", kb).stdout
     assert check(Directory(kb)).faults == []

@@ -280,9 +280,10 @@ def test_rdf_that_another_program_wrote():
     ]
 
 
-def test_conditions_in_prose_draw_a_warning_where_open_publishes_them():
+def test_conditions_in_prose_withhold_what_open_would_publish():
     prose = "<accessrestrict><p>Not before 2040.</p></accessrestrict>"
     aid = ead(unit("Item", prose) + unit("Series", prose + unit("Silent")))
-    warnings = Archive(aid).warnings("conditions-in-prose")
-    assert [warning.value for warning in warnings] == ["Not before 2040."] * 2
-    assert Archive(aid, open_by_default=False).warnings("conditions-in-prose") == []
+    archive = Archive(aid)
+    assert [warning.value for warning in archive.warnings("doubted")] == ["Not before 2040."] * 2
+    assert archive.public.labels("Item") == []
+    assert Archive(aid, open_by_default=False).warnings("doubted") == []

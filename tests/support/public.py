@@ -28,7 +28,7 @@ _LISTS = [
     "subjects",
 ]
 _PAGES = ["/", "/tree", "/timeline", "/console", "/healthz", "/staff", "/staff/upload", "/sparql/"]
-_PAGES += ["/staff/matches", "/staff/status"]
+_PAGES += ["/staff/matches", "/staff/status", "/staff/review"]
 _FIXED = [
     *(
         "/ontology?format=turtle",
@@ -111,7 +111,14 @@ def http_answers(server, words, ids=()):
     ]
     for query in (*everything, *(example.text for example in examples("sparql"))):
         visitor.ask("POST", "/sparql", data={"query": query})
-    for path in ("/staff", "/staff/sign-out", "/staff/upload", "/staff/load", "/staff/matches"):
+    for path in (
+        "/staff",
+        "/staff/sign-out",
+        "/staff/upload",
+        "/staff/load",
+        "/staff/matches",
+        "/staff/review",
+    ):
         visitor.ask("POST", path, data={"token": "", "key": ""})
     return visitor.answers
 

@@ -49,6 +49,8 @@ def sample(field, variant=0):
     if field.vocabulary and field.reader == "term":
         concepts = field.vocabulary.concepts
         return SCHEMA.ontology.label(concepts[variant % len(concepts)], field.language)
+    if field.shape.endswith("#rulingVerdict"):
+        return ("closed", "open")[variant % 2]
     if field.path in _BY_PROPERTY:
         return _BY_PROPERTY[field.path][variant % 2]
     if field.reader in _SAMPLES:

@@ -4,14 +4,15 @@ import ast
 import re
 
 from api.site.console import examples
-from kb.access.decisions import Reason
+from kb.access.doubts import Cause
+from kb.access.statements import Reason
 from kb.rdf import SH, VVS
 from tests.support.programs import ROOT
 from tests.support.rows import SCHEMA
 
 
 def wordings():
-    found = [reason.value for reason in Reason]
+    found = [reason.value for reason in (*Reason, *Cause)]
     found += [
         example.question for language in ("sparql", "graphql") for example in examples(language)
     ]

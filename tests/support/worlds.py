@@ -2,6 +2,7 @@
 
 from random import Random
 
+from kb.rdf import VV
 from tests.support.rows import CLOSED, SCHEMA, sample, until
 
 SECRET = "秘"
@@ -73,7 +74,8 @@ class World:
         """A row whose staff-only fields come from the secret seed, whoever makes the rest."""
         row = {"메모": self._secret.word()}
         for field in SCHEMA.profiles[profile].fields.values():
-            if field.staff_only and not (field.is_birth_date or field.restricts):
+            apart = field.is_birth_date or field.restricts or field.path == VV.closureReason
+            if field.staff_only and not apart:
                 row[field.full_name] = self._secret.value(field)
             elif field.required or (field.reader == "event" and field.extra):
                 row[field.full_name] = maker.value(field)

@@ -1,4 +1,4 @@
-"""The six rules of docs/access.md."""
+"""Rules 1 to 6 of docs/access.md."""
 
 from datetime import date
 
@@ -85,7 +85,7 @@ def test_a_closed_passage_is_hidden_in_every_rendition_with_the_text_that_repeat
     assert archive.public.labels("Segment") == ["유년", "유년", "정착", "정착"]
     for secret in ("빚보증", "송사", "명예", "whole.mp4"):
         assert (secret in archive.staff, secret in archive.public) == (True, False), secret
-    assert "농사" in archive.public
+    assert "음성" in archive.public
 
 
 def test_a_closed_passage_can_have_an_embargo_of_its_own():

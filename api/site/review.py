@@ -1,0 +1,39 @@
+"""Deciding doubts in the browser."""
+
+from fastapi import APIRouter
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from api.site.confirming import act_or_ask
+from api.site.visit import Visit
+from kb import review
+from kb.access.rulings import Verdict
+from kb.errors import RefusedError
+from kb.permission import Permission
+from kb.storage.directory import Directory
+from kb.storage.transaction import stored_catalogue, writing
+
+router = APIRouter()
+_SHOWN = 100
+
+
+@router.api_route("/staff/review", methods=["GET", "HEAD"])
+def doubts(request: Request) -> Response:
+    visit = Visit(request)
+    if visit.token is None:
+        return RedirectResponse(visit.url("staff"), 303)
+    groups = review.groups(stored_catalogue(visit.service.directory))
+    return visit.page("review.html", groups=groups, most=_SHOWN)
+
+
+def _decide(directory: Directory, form: dict[str, str], user: str, permission: Permission) -> None:
+    if form.get("verdict") not in tuple(Verdict) or not form.get("group"):
+        raise RefusedError("Choose a decision with one of the page's buttons.")
+    with writing(directory) as write:
+        write.user = user
+        review.decide(write, {form["group"]: Verdict(form["verdict"])}, permission=permission)
+
+
+@router.post("/staff/review")
+async def decide(request: Request) -> Response:
+    return await act_or_ask(request, "staff/review", _decide)
