@@ -59,7 +59,7 @@ def _value(
     elif isinstance(value, Named) and value.kind in _JOINED_BY_KEY:
         # Its key stays, so that it joins as it does for staff. The veil keeps the key out of IRIs.
         yield replace(value, text=text, name=text, role=role)
-    elif isinstance(value, Reference) or field.reader == "name":
+    elif isinstance(value, Reference) or field.reader in ("name", "fileName"):
         yield replace(value, text=text)
     elif field.path not in OTHER_NAMES:
         yield replace(READERS[field.reader][1](text, field, veil.ontology), role=role)

@@ -36,7 +36,7 @@ def _only_describes(field: Field, profile: Profile) -> bool:
         or field.delays
         # Its day tells which other rows are of the same sitting.
         or (field.reader == "date" and profile.interview_label)
-        or field.path in (*profile.same_record_if, VV.consentDate)
+        or field.path in (*profile.same_record_if, VV.consentDate, VV.closureReason)
         or field.about
         or field.identifies
         or field.split_pattern

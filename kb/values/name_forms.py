@@ -12,7 +12,7 @@ from kb.folding import fold, narrow
 _HAN, _HANGUL = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]+"), re.compile("[가-힣]+")
 _WIDE = re.compile("[\u3400-\u9fff가-힣\U00020000-\U0003ffff]")
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
-_WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)?")
+_WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)?")
 _TITLES = {"mr", "mrs", "ms", "miss", "dr", "prof", "rev", "sir", "dame", "jr", "sr", "ii", "iii"}
 _WIDE_TITLE = re.compile(
     "(?<=..)(?:先生|女士|同志|老师|院士|教授|선생님?|할머니|할아버지|어르신|여사|씨|님|옹)$"
@@ -43,7 +43,7 @@ class _Plain(dict[int, str]):
     """A table for str.translate that keeps a text's length: no case, width, accents or script."""
 
     def __missing__(self, code: int) -> str:
-        character = chr(code)
+        character = chr(code).replace("’", "'")
         plain = fold(character) if _WIDE.match(narrow(character)) else ""
         self[code] = (plain or unicodedata.normalize("NFKD", character).casefold())[0]
         return self[code]
@@ -109,6 +109,11 @@ def _romanised(syllable: str) -> list[str]:
     return [*map("".join, product(*choices)), *_FAMILIES.get(syllable, ())]
 
 
+def _spelt(word: str) -> str:
+    """O'Neil is also ONeil and o-neil."""
+    return _GAP.join(map(re.escape, word.split("'")))
+
+
 def _either(words: Iterable[str]) -> str:
     return "(?:" + "|".join(map(re.escape, sorted(set(words), key=lambda w: (-len(w), w)))) + ")"
 
@@ -149,20 +154,20 @@ class NameForms:
         if not words or len("".join(words)) < 2:
             return
         *given, family = words
-        self.anchors.add(family)
-        last = re.escape(family)
+        self.anchors.add(family.rpartition("'")[2])
+        last = _spelt(family)
         if not given:
             self._whole.append(last)
             return
         first, middle = (
-            re.escape(given[0]),
-            "".join(f"(?:{re.escape(w)}{_GAP})?" for w in given[1:]),
+            _spelt(given[0]),
+            "".join(f"(?:{_spelt(w)}{_GAP})?" for w in given[1:]),
         )
-        after = "".join(f"(?:{_GAP}{re.escape(word)})?" for word in given[1:])
+        after = "".join(f"(?:{_GAP}{_spelt(word)})?" for word in given[1:])
         self._whole += [f"{first}{_GAP}{middle}{_INITIAL}{last}", f"{last}{_GAP}{first}{after}"]
         self._whole += [rf"{first[0]}\. ?{last}"] * first[0].isalpha()
         # Chen Da-wen has its family name first.
-        self._whole += [_GAP.join(map(re.escape, [*words[1:], words[0]]))]
+        self._whole += [_GAP.join(map(_spelt, [*words[1:], words[0]]))]
         self._parts["given"] |= {word for word in given if len(word) > 2}
         self._parts["family"] |= {family} if len(family) > 1 else set()
 

@@ -7,6 +7,7 @@ import pytest
 from tests.support.archives import Archive
 from tests.support.desk import Desk
 from tests.support.programs import ROOT
+from tests.support.programs import values
 from tests.support.rows import SCHEMA, interview, rendition, row, video
 
 CASES = ROOT / "tests/fixtures/consent"
@@ -32,8 +33,8 @@ def test_every_item_profile_takes_a_closed_passage(kb, tmp_path, profile):
         [cells | {"closed passage": "00:10:00-00:20:00, for good"}], f"--open --profile {profile}"
     )
     (tmp_path / "a.srt").write_text(CUES.format(""))
-    (found,) = desk.json("query 'SELECT ?i { ?i a vv:Item }'")["results"]["bindings"]
-    desk(f"attach a.srt --item {found['i']['value']}")
+    (item,) = values(kb, "?x a vv:Item")
+    desk(f"attach a.srt --item {item}")
     assert desk.shows("EARLY", "LATE", "WHOLE") == ["EARLY"]
 
 

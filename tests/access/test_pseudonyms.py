@@ -124,11 +124,10 @@ def test_one_pseudonym_on_a_narrators_record_reaches_all_of_theirs():
 
 
 def test_a_namesake_keeps_their_name_and_their_iri():
-    namesakes = (
-        [interview("홍길동", "N2")],
-        [ANN | {"collection": "Mill", "title": "Ann Able's loom"}],
-    )
-    archive = Archive([interview(가명="김가명")], [ANN | {"pseudonym": "Rose"}], *namesakes)
+    korean = interview("홍길동", "N2")
+    english = ANN | {"identifier": "M-1", "collection": "Mill", "title": "Ann Able's loom"}
+    namesakes = [korean], [english]
+    archive = Archive([interview(가명="김가명"), korean], [ANN | {"pseudonym": "Rose"}], [english])
     assert archive.public.labels("Narrator") == ["Ann Able", "Rose", "김가명", "홍길동"]
     assert set(Archive(*namesakes).public("?x a vv:Narrator")) < set(
         archive.public("?x a vv:Narrator")

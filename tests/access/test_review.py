@@ -167,8 +167,8 @@ def test_a_summary_is_shown_once_checked_and_until_it_changes(desk):
     ],
 )
 def test_consent_to_use_is_an_access_field(consent, public, doubted):
-    archive = Archive([interview(활용동의=consent)], [video("영상")])
-    assert ("영상" in archive.public, bool(archive.warnings("doubted"))) == (public, doubted)
+    archive = Archive([interview(활용동의=consent)], [video("SPOKEN")])
+    assert ("SPOKEN" in archive.public, bool(archive.warnings("doubted"))) == (public, doubted)
 
 
 def test_an_interview_with_no_consent_form_draws_a_warning():
