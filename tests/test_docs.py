@@ -48,6 +48,7 @@ def test_every_command_format_and_python_name_is_listed():
 def test_every_setting_is_listed_with_its_default(name):
     default = getattr(Settings, name)
     shown = f"{default:g}" if isinstance(default, float) else str(default or "none")
+    shown = "off" if default is False else shown
     assert re.search(rf"`{name}`[^|]*\| `?{re.escape(shown)}`? \|", text("server.md"))
 
 

@@ -22,8 +22,9 @@ def doubts(request: Request) -> Response:
     visit = Visit(request)
     if visit.token is None:
         return RedirectResponse(visit.url("staff"), 303)
-    groups = review.groups(stored_catalogue(visit.service.directory))
-    return visit.page("review.html", groups=groups, most=_SHOWN)
+    catalogue = stored_catalogue(visit.service.directory)
+    groups, decided = review.groups(catalogue), review.groups(catalogue, decided=True)
+    return visit.page("review.html", groups=groups, decided=decided, most=_SHOWN)
 
 
 def _decide(directory: Directory, form: dict[str, str], user: str, permission: Permission) -> None:

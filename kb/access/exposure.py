@@ -95,7 +95,9 @@ class Exposure:
         if standing.reason in (Reason.DOUBT, Reason.INHERITED_DOUBT) and quoted:
             return joined(worded("It was in doubt, as {why}", why=quoted[0]))
         if standing.opens != NEVER:
-            withheld = worded("It was withheld until {day}: {why}.", day=standing.opens, why=why)
+            withheld = worded(
+                "It was to be withheld until {day}: {why}.", day=standing.opens, why=why
+            )
         else:
             withheld = worded("It was withheld: {why}.", why=why)
         return joined(withheld, self._since(source) if standing.reason is not Reason.SILENT else "")
@@ -130,11 +132,13 @@ class Exposure:
         then, now = self._before.blackouts.over(old.key), self._after.blackouts.over(new.key)
         for passage in then.passages if then else ():
             if not any(_covers(other, passage) for other in (now.passages if now else ())):
-                yield worded('Its passage "{passage}" was closed.', passage=passage.text)
+                yield worded('Its passage "{passage}" was closed until now.', passage=passage.text)
         hidden = _said(old).keys() - _said(self._redactions[0].redact(old, False)).keys()
         shown = _said(self._redactions[1].redact(new, False))
         if names := dict.fromkeys(name for said, name in shown.items() if said in hidden):
-            yield worded("It withheld some or all of: {names}.", names=", ".join(names))
+            yield worded(
+                "It withheld some or all of these fields: {names}.", names=", ".join(names)
+            )
         elif old.profile.nature is Nature.ATTACHMENT and (more := _more_cues(old, new)):
             yield worded("Its transcript has {count} more cue(s) than before.", count=more)
 

@@ -15,7 +15,16 @@ from kb.values.model import Named, Value
 # No cell can hold this character, so no typed key is the same as a veiled one.
 _MARK = "\x1e"
 _DIGEST = re.compile(r"[0-9a-f]{12}(?: \(\d+\))?")
-_KEYED_READERS = ("code", "identifier", "fileName", "name", "collection", "project", "person", "agent")
+_KEYED_READERS = (
+    "code",
+    "identifier",
+    "fileName",
+    "name",
+    "collection",
+    "project",
+    "person",
+    "agent",
+)
 
 
 class Veil:

@@ -11,9 +11,9 @@ from kb.schema.wordings import WordLists
 from kb.values.names import agent_kind
 from kb.values.splitting import says_none
 
-# A full stop ends no sentence after an initial, as in U.S. Code, or within an address.
+# A full stop ends no sentence after an initial, as in U.S. Code, or within an address or brackets.
 _SENTENCE_END = re.compile(
-    r"(?<=[^\sA-Z.][.!?])(?<!\b[A-Z][a-z]\.)(?<!\bInc\.)\s+|(?<=[。！？])|\n"
+    r"(?<=[^\sA-Z.][.!?])(?<!\b[A-Z][a-z]\.)(?<!\bInc\.)(?![^\[\]()]{0,80}[\])])\s+|(?<=[。！？])|\n"
 )
 _CLAUSE_END = re.compile(r";")
 _BRACKETED = re.compile(r"[\[(【〔<{]([^\[\]()【】〔〕<>{}]{1,200})[\])】〕>}]|\*+([^*]{1,60})\*+")
@@ -22,7 +22,9 @@ _LETTER = re.compile(r"[^\W\d_]")
 _ADDRESS = re.compile(r"(?:https?://|www\.)\S+|\S+@\S+\.\w+")
 _CONTACT = re.compile(r"(?:please )?contact\b|.*(?:联系|洽询|문의)")
 _LEAD_IN = re.compile(r"[^:]{1,12}[权者人方자처]限?:")
-_DATED = re.compile(r"\W*(?:\d{4}\D{0,2}(?:\d\d?\D{0,2}){0,2}|(?:\w{1,9}\W+){1,2}\d{4})\W*")
+_DATED = re.compile(
+    r"\W*(?:\d{4}\D{0,2}(?:\d\d?\D{0,2}){0,2}|(?:\w{1,9}\W+){1,2}\d{4}|(?:\d\d?[./-]){2}\d\d)\W*"
+)
 _FILE_NAME = re.compile(r"\S+\.[a-z]{3,4}|\S+-ag-?\d+")
 _WORD_GAP = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 _LONGEST_QUOTE, _LONGEST_REMARK = 2000, 100
@@ -205,7 +207,11 @@ def read_column(header: str, text: str, lists: WordLists) -> Finding | None:
     if lists.is_just("yes", answer) or _DATED.fullmatch(answer) or _FILE_NAME.fullmatch(answer):
         return None
     if found := read_wording(text, "conditions", lists):
-        answers = [part.strip() for part in re.split("[,;(]", answer.rstrip(")")) if part.strip()]
+        answers = [
+            part.strip()
+            for part in re.split(r"[,;(]| (?=\d)", answer.rstrip(")"), maxsplit=2)
+            if part.strip()
+        ]
         if all(
             lists.is_just("yes", a) or _DATED.fullmatch(a) or says_open(a, lists) for a in answers
         ):

@@ -141,7 +141,9 @@ def describe_carriers(
         kind_name = writer.ontology.label(kind, item.profile.standard.language)
         label = file.text if file else f"{item.own_label or item.number} ({kind_name})"
         carrier = writer.part(
-            ("carrier", *writer.veil((*item.key, kind, file.key if file else ""))), VV.Carrier, label
+            ("carrier", *writer.veil((*item.key, kind, file.key if file else ""))),
+            VV.Carrier,
+            label,
         )
         writer.add(node, VV.carrier, carrier)
         writer.add(carrier, VV.carrierKind, kind)

@@ -115,7 +115,7 @@ def _on_names(record: Description, catalogue: Catalogue) -> Iterator[tuple[str, 
             )
         for other in person.namesakes.values():
             message = worded(
-                "{record} has someone of the same name, who is taken for another person and keeps it.",
+                "{record} names someone of the same name. They count as another person, and stay named.",
                 record=other.number,
             )
             remedy = worded("If they are one person, give the pseudonym there too.")

@@ -33,7 +33,7 @@ _NO_NAME = re.compile(r"y|yes|true|x|o|是|有|需要|예|네|유|있음|[\W\d]*
 _NOT_A_PSEUDONYM = Remark(
     "error",
     "pseudonym",
-    worded("This is not a name to publish."),
+    worded("This is no pseudonym."),
     worded("Give the pseudonym itself, or write: real name = pseudonym"),
 )
 

@@ -46,7 +46,7 @@ _REPLACES = Remark(
 _WHICH_TRANSCRIPT = Remark(
     "error",
     "which-transcript",
-    worded("Another transcript of this item has the same name, and one may be cut."),
+    worded("Another transcript of this item has the same name. One may be the redacted version."),
     worded("Attach only the one to be published, or give them different names."),
 )
 _NO_ITEM = Remark(

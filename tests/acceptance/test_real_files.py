@@ -8,7 +8,8 @@ import pytest
 
 import api
 from tests.support.archives import Archive
-from tests.support.programs import ROOT, values
+from tests.support.desk import Desk
+from tests.support.programs import ROOT, serving, values
 
 
 def elements(file, pattern):
@@ -73,3 +74,35 @@ def test_the_shipped_maps(shared, name, table, above, person):
 def test_a_dbf_that_is_no_catalogue_is_refused(shared):
     (error,) = Archive((shared / "real/dbf-xls-zh/bou2_4p.dbf").read_bytes()).errors
     assert "fit no profile" in error.message
+
+
+@pytest.mark.parametrize(
+    ("folder", "column_map", "doubted", "decisions"),
+    [
+        ("ead-atom-strathclyde", None, 8, 4),
+        ("ead2002", None, 0, 0),
+        ("ead3", None, 1, 1),
+        ("ohms-idaho-lcoh", None, 0, 0),
+        ("ohms-science-history", None, 0, 0),
+        ("dspace-exports", None, 0, 0),
+        ("oralhist-csv-idaho/lcoh_export.csv", "idaho-lcoh", 0, 0),
+        ("tw-academia-historica/mynewfile1.csv", "academia-historica", 0, 0),
+    ],
+)
+def test_a_catalogue_goes_through_review_to_a_site(
+    shared, kb, folder, column_map, doubted, decisions
+):
+    desk = Desk(kb, shared / "real")
+    mapped = f"--map {ROOT}/examples/maps/{column_map}.toml" * bool(column_map)
+    loaded = desk.json(f"load {folder} --open {mapped}")["loaded"]
+    groups = desk.json("review")["groups"]
+    assert (len({d["identifier"] for d in loaded["doubted"]}), len(groups)) == (doubted, decisions)
+    if groups:
+        desk("review " + " ".join(f"--description-only {group['id']}" for group in groups))
+        assert desk.json("review")["groups"] == []
+    waiting = "?x vv:withheldBecause ?why FILTER CONTAINS(?why, 'doubt')"
+    assert values(kb, waiting) == []
+    with serving(kb) as server:
+        first = values(kb, "?x dcterms:conformsTo []", "public")[0]
+        for path in ("/", "/tree", f"/id/{first[-20:]}"):
+            assert server.get(path, headers={"Accept": "text/html"}).status_code == 200

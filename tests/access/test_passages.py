@@ -6,8 +6,7 @@ import pytest
 
 from tests.support.archives import Archive
 from tests.support.desk import Desk
-from tests.support.programs import ROOT
-from tests.support.programs import values
+from tests.support.programs import ROOT, values
 from tests.support.rows import SCHEMA, interview, rendition, row, video
 
 CASES = ROOT / "tests/fixtures/consent"

@@ -67,12 +67,15 @@ def answers(kb, words, ids=()):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_public_answers_depend_on_public_things_alone(tmp_path, seed):
-    kbs = [loaded(tmp_path / str(secret), World(seed, secret)) for secret in (seed, seed + 100)]
+    worlds = [World(seed, secret) for secret in (seed, seed + 100)]
+    kbs = [loaded(tmp_path / str(number), world) for number, world in enumerate(worlds)]
+    words = [SECRET, "公", "老甲", *NAMES[:3], *TOPICS, *(world.real_name for world in worlds)]
     things = [values(kb, "?x a ?c VALUES ?c { vv:Item vv:Person vv:Event }") for kb in kbs]
     assert things[0] != things[1]
     ids = sorted({iri.rpartition("/")[2] for found in things for iri in found})[:25]
-    one, other = (answers(kb, [SECRET, "公", *NAMES[:3], *TOPICS], ids) for kb in kbs)
+    one, other = (answers(kb, words, ids) for kb in kbs)
     assert one.keys() == other.keys()
+    assert "老甲访谈" in one["ntriples"]
     for request in one:
         assert one[request] == other[request], request
 

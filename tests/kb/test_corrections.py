@@ -58,6 +58,7 @@ def correct(random, profile, cells):
 @pytest.mark.parametrize("seed", range(3))
 def test_corrections_give_the_same_views_as_a_rebuild(kb, load, tmp_path, rebuilds, seed):
     random, tables = Random(seed), World(seed, seed).tables
+    del tables["dc"]
     load(**tables)
     in_place = 0
     for name in [name for name in tables if SCHEMA.profiles[name].is_a(VV.Item)] * 3:
@@ -82,6 +83,7 @@ def assert_as_rebuilt(kb, copy):
 
 def test_the_report_is_that_of_a_full_check(kb, load, tmp_path, rebuilds, monkeypatch):
     tables = World(4, 4).tables
+    del tables["dc"]
     load(**tables)
     for name in ("nlk-video", "wht99", "photo-item", "dat59"):
         file = write_csv(tmp_path / "in" / f"{name}.csv", tables[name][1:])

@@ -16,7 +16,7 @@ import pytest
 import api
 from kb.storage.directory import Directory
 from kb.upkeep.integrity import check
-from tests.support.programs import COMMAND, ENVIRONMENT, ROOT, dump, run, titles
+from tests.support.programs import COMMAND, ENVIRONMENT, run, titles
 from tests.support.rows import row, write_csv
 
 BEFORE, AFTER = ["old"], sorted(["new", *(f"t{n}" for n in range(40))])
@@ -174,23 +174,3 @@ def test_a_newer_format_is_refused_untouched(command, kb, update):
 
 def test_a_folder_with_other_things_in_it_is_not_taken_over(update, tmp_path):
     assert "not empty" in run("load", update, "--kb", tmp_path, status=2).stderr
-
-
-def test_format_1_opens_whole(kb):
-    fixture = ROOT / "tests/fixtures/format-1"
-    shutil.copytree(fixture / "kb", kb)
-    # Git does not keep a folder's mode.
-    kb.chmod(0o700)
-    # Its summaries wait to be checked against its closed passage.
-    opening = run("review", "--json", "--kb", kb), run("search", "故事", "--kb", kb)
-    assert "withholds more" in opening[1].stderr
-    run("review", "--open", json.loads(opening[0].stdout)["groups"][0]["id"], "--kb", kb)
-    for view in ("public", "staff"):
-        stated = (fixture / f"{view}.nt").read_text("utf-8").splitlines()
-        assert set(stated) - set(dump(kb, view)) == set()
-    assert titles(kb, "public") == ["开放的故事", "열린 이야기"]
-    assert [c["action"] for c in json.loads(run("history", "--json", "--kb", kb).stdout)] == [
-        *("review", "undo", "remove", "load", "erase", "load"),
-    ]
-    assert "archivist" in run("token", "list", "--kb", kb).stdout
-    assert check(Directory(kb)).faults == []

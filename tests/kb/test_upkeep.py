@@ -192,3 +192,18 @@ def test_a_mistyped_settings_file_fails_closed(load, kb):
     (kb / "settings.toml").write_text(f"staff_only_field = {json.dumps(['title'])}")
     with pytest.raises(api.VivavoceError, match="staff_only_fields"):
         titles(kb, "public")
+
+
+def test_erase_takes_every_form_of_the_name_out_of_every_file(load, kb):
+    forms = ("Ann Able", "ANN ABLE", "Able, Ann", "ann-able", "張麗華", "张丽华", "Zhang Lihua")
+    other = {"identifier": "3", "title": "Bob on ANN ABLE", "narrator": "Bob Bell"}
+    other |= {"person named": "Able, Ann; 張麗華", "Shelf": "Zhang Lihua, ann-able"}
+    own = [
+        {"identifier": "1", "title": "Strike", "narrator": "Ann Able"},
+        {"identifier": "2", "title": "罢工", "narrator": "张丽华"},
+    ]
+    load(one=[*own, other])
+    assert traces(kb, *forms) == list(forms)
+    for name in ("Ann Able", "张丽华"):
+        run("erase", name, "--yes", "--kb", kb)
+    assert (traces(kb, *forms), titles(kb)) == ([], ["Bob on ○○○"])

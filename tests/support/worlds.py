@@ -20,6 +20,13 @@ PLACES = (
 )
 TOPICS = ("青河修库", "青河修庫", "大水", "농사", "피란")
 GROUPS = ("治水", "迁村", "遷村")
+_DOUBTFUL = (
+    {"rights": "Closed until 2060"},
+    {"description": "口述者要求生前不公开"},
+    {"Withdrawn": "yes"},
+    {"동의여부": "미동의"},
+    {"Notes": "keep all names confidential"},
+)
 
 
 class _Maker:
@@ -65,6 +72,7 @@ class World:
         self._korean()
         self._chinese()
         self._photographs()
+        self._doubted_and_concealed()
         for _ in self._secret.some(2):
             self._add(self._secret, "wht99-plan", 非遗项目=self._secret.pick(TOPICS))
         for rows in self.tables.values():
@@ -179,3 +187,24 @@ class World:
                     "拍攝地點": maker.pick(PLACES),
                 }
                 self._add(maker, "photo-item", 瀏覽限制=state, 起=maker.day(), **numbers | cells)
+
+    def _doubted_and_concealed(self):
+        """Rows that say open. A doubt or a pseudonym alone keeps their secret."""
+        hidden, shown = self._secret, self._open
+        rows = self.tables["dc"] = []
+
+        def add(identifier, title, **cells):
+            placed = {"identifier": identifier, "title": title, "collection": "Harbour"}
+            rows.append(placed | {"access": "open", "subject": "大水"} | cells)
+
+        for cells in hidden.random.sample(_DOUBTFUL, 3):
+            whole, teller = hidden.word(), hidden.pick(NAMES)
+            add(whole, hidden.word(), narrator=teller, **cells)
+            add(hidden.word(), hidden.word(), isPartOf=whole)
+        media = {"media address": f"https://media.example/{hidden.word()}"}
+        add("D1", shown.word(), **media | {"access": "description only"})
+        self.real_name = name = SECRET + "".join(hidden.random.sample("山川林海云峰涛明", 2))
+        story = {"description": f"{name}说。", "media address": f"https://media.example/{name}.mp3"}
+        add(f"OH-{name}", f"{name}访谈", narrator=name, pseudonym="老甲", **story)
+        add("T1", shown.word(), isPartOf=f"OH-{name}", subject=name)
+        add("B1", f"忆{name}", narrator="王五", **{"person named": name})
