@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from api.http.app import create_app
     from api.library import export, load, query, validate
-    from kb.errors import VivavoceError
+    from kb.model.errors import VivavoceError
 
 __all__ = ["VivavoceError", "create_app", "export", "load", "query", "validate"]
 
-_HOMES = {"VivavoceError": "kb.errors", "create_app": "api.http.app"}
+_HOMES = {"VivavoceError": "kb.model.errors", "create_app": "api.http.app"}
 
 
 def __getattr__(name: str) -> Any:

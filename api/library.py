@@ -6,15 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from api import operations
-from kb.errors import NotFoundError
-from kb.permission import Permission
-from kb.query.jobs import Query
-from kb.reading import Reader
+from api.operations import loading as operations
+from api.operations.reading import reader_of
+from kb.answers.query.jobs import Query
+from kb.changes.permission import Permission
+from kb.model.errors import NotFoundError
 from kb.storage.directory import Directory
 from kb.storage.leases import View
-from loaders.exports import export_view
-from loaders.files import ReadOptions
+from loaders.mapping.batches import ReadOptions
+from loaders.writing.exports import export_view
 
 StrPath = str | PathLike[str]
 
@@ -74,9 +74,9 @@ def load(
 def query(sparql: str, *, kb: StrPath, view: str = "public") -> Any:
     """SPARQL 1.1 JSON results for SELECT and ASK; expanded JSON-LD for CONSTRUCT and DESCRIBE."""
     asked = Query(sparql, graph_type="application/ld+json")
-    return json.loads(Reader(Directory(Path(kb))).ask_once(_view(view), asked).content)
+    return json.loads(reader_of(Directory(Path(kb))).ask_once(_view(view), asked).content)
 
 
 def export(path: StrPath, *, kb: StrPath, format: str, view: str = "public") -> list[str]:
     """Writes one view. Gives a sentence for each thing that the format could not hold."""
-    return export_view(Reader(Directory(Path(kb))), _view(view), format, Path(path))
+    return export_view(reader_of(Directory(Path(kb))), _view(view), format, Path(path))

@@ -21,8 +21,8 @@ from benchmarks import stores
 from benchmarks.catalogue import read_table, write_table
 from benchmarks.loading import Figure, peer
 from benchmarks.processes import VIVAVOCE, free_port, listening, timed
-from kb.query.jobs import SPARQL_JSON, TURTLE
-from kb.rdf import PREFIXES
+from kb.answers.query.jobs import SPARQL_JSON, TURTLE
+from kb.model.rdf import PREFIXES
 
 _PROLOGUE = "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items())
 _PAGE = """query($person: ID, $event: ID) { items(first: 20, filter: {person: $person, event: $event}) {

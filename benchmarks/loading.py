@@ -10,10 +10,10 @@ from typing import Any
 
 from benchmarks.catalogue import ITEMS, read_table, write_table
 from benchmarks.processes import VIVAVOCE, Run, timed
-from kb.intake import Intake
-from kb.schema.schema import load_schema
-from kb.storage.transaction import rules_of
-from loaders.files import BatchReader, ReadOptions
+from kb.changes.intake import Intake
+from kb.model.schema.schema import load_schema
+from kb.storage.stored import rules_of
+from loaders.mapping.batches import BatchReader, ReadOptions
 
 Figure = tuple[str, str]
 _CHECKERS = ("compiled", "pyshacl", "pyshifty")

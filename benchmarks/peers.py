@@ -56,10 +56,10 @@ def pyshifty(data: Path, shapes: Path) -> Measured:
 
 
 def compiled(data: Path, _: Path) -> Measured:
-    from kb.rdf import Graph
-    from kb.schema.schema import load_schema
-    from kb.storage.transaction import without_cycle_collection
-    from kb.validation.engine import validate_graph
+    from kb.checking.engine import validate_graph
+    from kb.model.memory import without_cycle_collection
+    from kb.model.rdf import Graph
+    from kb.model.schema.schema import load_schema
 
     with without_cycle_collection():
         start, graph, shapes = time.perf_counter(), Graph(), load_schema(()).shapes

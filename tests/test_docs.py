@@ -8,7 +8,7 @@ from typer.main import get_command
 import api
 from api.cli.main import app
 from kb.storage.settings import SETTING_NAMES, Settings
-from loaders.exports import FORMATS
+from loaders.writing.exports import FORMATS
 from tests.support.generated import generated
 from tests.support.programs import ROOT, values
 

@@ -18,12 +18,12 @@ from starlette.types import Receive, Scope, Send
 from api.http.graphs import graph_response
 from api.http.requests import own_address
 from api.http.service import service_of
-from kb.browse.kinds import Kind
-from kb.browse.views import OpenView
-from kb.errors import OverloadError
-from kb.rdf import DCTERMS, OWL, PREFIXES, RDF, SKOS, VOID, VV, Graph, literal
-from kb.search.criteria import Criteria
+from kb.answers.browse.views import OpenView
+from kb.model.errors import OverloadError
+from kb.model.kinds import Kind
+from kb.model.rdf import DCTERMS, OWL, PREFIXES, RDF, SKOS, VOID, VV, Graph, literal
 from kb.storage.leases import View
+from kb.storage.search.criteria import Criteria
 
 router = APIRouter()
 _DOWNLOADS = threading.BoundedSemaphore(4)

@@ -13,15 +13,16 @@ from api.aggregators.oai_requests import PREFIX, OaiError, Position, checked_arg
 from api.http.requests import own_address, query_and_form
 from api.http.service import Service, service_of
 from api.http.sources import EmbeddedService
-from kb.browse.kinds import Kind, short_id
-from kb.errors import OverloadError, QueryError
-from kb.graph.matches import is_own_id
-from kb.harvest.records import dublin_core, with_surroundings
-from kb.harvest.register import Header, Register, now, open_register
-from kb.rdf import RDF
-from kb.search.criteria import Criteria
+from kb.answers.harvesting import with_surroundings
+from kb.derivation.dublin_core import dublin_core
+from kb.derivation.graph.matches import is_own_id
+from kb.model.errors import OverloadError, QueryError
+from kb.model.kinds import Kind, short_id
+from kb.model.rdf import RDF
+from kb.storage.harvest import Header, Register, now, open_register
 from kb.storage.leases import View
-from loaders.documents.xml import Element
+from kb.storage.search.criteria import Criteria
+from loaders.reading.documents.xml import Element
 
 router = APIRouter()
 PAGE = 100

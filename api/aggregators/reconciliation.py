@@ -13,11 +13,11 @@ from api.aggregators.reconciling import Extension, Json, Query
 from api.http.requests import own_address, query_and_form
 from api.site.things import NOT_FOUND
 from api.site.visit import Visit
-from kb.browse.fields import fields_of, linked_nodes, notes_of
-from kb.browse.kinds import Kind
-from kb.browse.views import Named, OpenView
-from kb.folding import fold
-from kb.rdf import VV
+from kb.answers.browse.fields import fields_of, linked_nodes, notes_of
+from kb.answers.browse.views import Named, OpenView
+from kb.model.folding import fold
+from kb.model.kinds import Kind
+from kb.model.rdf import VV
 from kb.storage.leases import View
 
 T = TypeVar("T")

@@ -8,11 +8,11 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 from rapidfuzz import fuzz
 
-from kb.browse.kinds import Kind, short_id
-from kb.browse.views import OpenView
-from kb.linking.entities import NAMES
-from kb.linking.names import compact, spoken_forms, written_forms
-from kb.rdf import (
+from kb.answers.browse.views import OpenView
+from kb.answers.linking.entities import NAMES
+from kb.answers.linking.names import compact, spoken_forms, written_forms
+from kb.model.kinds import Kind, short_id
+from kb.model.rdf import (
     DCTERMS,
     OWL,
     PREFIXES,
@@ -27,9 +27,9 @@ from kb.rdf import (
     lexical,
     shorten,
 )
-from kb.schema.schema import Schema
-from kb.search.criteria import LONGEST_TEXT, MOST_WORDS, Criteria
-from kb.search.index import Summary
+from kb.model.schema.schema import Schema
+from kb.storage.search.criteria import LONGEST_TEXT, MOST_WORDS, Criteria
+from kb.storage.search.index import Summary
 
 Json = dict[str, Any]
 _CONSIDERED, _SURE = 100, 95

@@ -13,7 +13,7 @@ from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import say, show, show_json, showing_progress
 
 if TYPE_CHECKING:
-    from kb.loading import Report
+    from kb.changes.loading import Report
 
 commands = typer.Typer()
 
@@ -110,8 +110,8 @@ def load(
     as_json: AsJson = False,
 ) -> None:
     """Check catalogues and load them, all or nothing."""
-    from api import operations
-    from loaders.files import ReadOptions
+    from api.operations import loading as operations
+    from loaders.mapping.batches import ReadOptions
 
     _skip_cycle_collection()
     options = ReadOptions(column_map, profile, encoding, open_by_default, update)
@@ -151,9 +151,9 @@ def validate(
     as_json: AsJson = False,
 ) -> None:
     """Check catalogues as load would, and store nothing."""
-    from api import operations
-    from kb.validation.engine import Engine
-    from loaders.files import ReadOptions
+    from api.operations import loading as operations
+    from kb.checking.engine import Engine
+    from loaders.mapping.batches import ReadOptions
 
     _skip_cycle_collection()
     options = ReadOptions(column_map, profile, encoding, open_by_default, update)

@@ -10,7 +10,7 @@ from api.cli.catalogues import All, Language, LanguageName
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 
 commands = typer.Typer()
 Folders = Annotated[
@@ -78,9 +78,9 @@ def audit(
     as_json: AsJson = False,
 ) -> None:
     """Check media files against a standard."""
-    from api import media
     from api.cli import reports
-    from kb.collecting.rules import Making
+    from api.operations import media
+    from kb.answers.collecting.rules import Making
 
     making = Making(tuple(made or ()), original, detail, copy)
     with showing_progress() as progress:
@@ -109,8 +109,8 @@ def attach(
     as_json: AsJson = False,
 ) -> None:
     """Record files as the carriers of their items, and transcripts as segments."""
-    from api import media
     from api.cli import reports
+    from api.operations import media
 
     with showing_progress() as progress:
         permission = permission_for(allow_publishing, progress)
@@ -154,8 +154,8 @@ def form(
     kb: Kb = DEFAULT_KB,
 ) -> None:
     """Write one of the standards' forms, or fill in your own, as DOCX."""
-    from api import forms
-    from loaders.forms.layout import forms_of
+    from api.operations import forms
+    from loaders.writing.forms.layout import forms_of
 
     if name is None:
         listed = forms_of(directory(kb).schema()).values()
@@ -198,9 +198,9 @@ def status(
     as_json: AsJson = False,
 ) -> None:
     """Show what is still missing, and what is about to fall due."""
-    from kb.collecting import status as collecting
-    from kb.storage.transaction import stored_catalogue
-    from kb.wording import translated
+    from kb.answers.collecting import status as collecting
+    from kb.model.messages import translated
+    from kb.storage.stored import stored_catalogue
 
     with showing_progress() as progress:
         found = collecting.status(stored_catalogue(directory(kb), progress), name, days)

@@ -10,10 +10,10 @@ from api.cli.catalogues import Encoding, Language, LanguageName
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 
 if TYPE_CHECKING:
-    from kb.graph.matches import Match
+    from kb.derivation.graph.matches import Match
 
 commands = typer.Typer()
 link = typer.Typer()
@@ -61,8 +61,8 @@ def propose(
         # `link --kb DIR accept ID` means what `link accept ID --kb DIR` does.
         context.default_map = {context.invoked_subcommand: {"kb": kb}}
         return
-    from api.linking import find_matches
-    from loaders.proposals import as_iri, write_proposals
+    from api.operations.linking import find_matches
+    from loaders.writing.proposals import as_iri, write_proposals
 
     if authority and endpoint:
         raise RefusedError("Give --authority or --endpoint, one at a time.")
@@ -108,7 +108,7 @@ def propose(
 
 
 def _decide(kb: Path, matches: "list[Match]", allow_publishing: bool) -> None:
-    from kb.linking.decisions import decide
+    from kb.changes.matching import decide
 
     with showing_progress() as progress:
         fresh, reopened = decide(
@@ -123,7 +123,7 @@ def _decide(kb: Path, matches: "list[Match]", allow_publishing: bool) -> None:
 @link.command()
 def accept(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Join the two things of each proposal, or publish its outside link."""
-    from api.linking import verdicts
+    from api.operations.linking import verdicts
 
     _decide(kb, verdicts(directory(kb), ids, "accepted"), allow_publishing)
 
@@ -131,7 +131,7 @@ def accept(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = Fa
 @link.command()
 def reject(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Keep the two apart, and do not propose them again."""
-    from api.linking import verdicts
+    from api.operations.linking import verdicts
 
     _decide(kb, verdicts(directory(kb), ids, "rejected"), allow_publishing)
 
@@ -144,7 +144,7 @@ def join(
     allow_publishing: AllowPublishing = False,
 ) -> None:
     """Accept a match that was not proposed."""
-    from api.linking import match_by_hand
+    from api.operations.linking import match_by_hand
 
     with showing_progress() as progress:
         match = match_by_hand(directory(kb), one, other, progress)
@@ -161,7 +161,7 @@ def import_decisions(
     allow_publishing: AllowPublishing = False,
 ) -> None:
     """Store the decisions in a spreadsheet of proposals."""
-    from loaders.proposals import read_decisions
+    from loaders.writing.proposals import read_decisions
 
     _decide(kb, read_decisions(file, encoding), allow_publishing)
 
@@ -169,7 +169,7 @@ def import_decisions(
 @link.command("decisions")
 def list_decisions(kb: Kb = DEFAULT_KB, as_json: AsJson = False) -> None:
     """List what has been decided."""
-    from kb.linking.decisions import decisions
+    from kb.changes.matching import decisions
 
     found = decisions(directory(kb))
     if as_json:
@@ -182,7 +182,7 @@ def list_decisions(kb: Kb = DEFAULT_KB, as_json: AsJson = False) -> None:
 @link.command()
 def forget(ids: Ids, kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Take decisions back."""
-    from kb.linking import decisions
+    from kb.changes import matching as decisions
 
     with showing_progress() as progress:
         forgotten, reopened = permission_for(allow_publishing, progress).obtain(

@@ -19,7 +19,7 @@ from api.cli import (
     staff,
 )
 from api.cli.terminal import say
-from kb.errors import VivavoceError
+from kb.model.errors import VivavoceError
 
 app = typer.Typer(
     name="vivavoce",

@@ -58,8 +58,8 @@ def config(
     as_json: AsJson = False,
 ) -> None:
     """Show or change settings, such as: config base_iri https://archive.example/"""
+    from kb.changes.configuration import change_setting
     from kb.storage.settings import Settings, checked
-    from kb.upkeep.configuration import change_setting
 
     store = directory(kb)
     if name is not None:
@@ -90,7 +90,7 @@ def backup(
     kb: Kb = DEFAULT_KB,
 ) -> None:
     """Write the records, history, settings and tokens to one file. Safe while serving."""
-    from kb.upkeep.backup import back_up
+    from kb.changes.backup import back_up
 
     with showing_progress() as progress:
         records = back_up(directory(kb), target, progress)
@@ -105,7 +105,7 @@ def restore(
     kb: Kb = DEFAULT_KB,
 ) -> None:
     """Make a new knowledge base from a backup."""
-    from kb.upkeep.backup import restore as restore_backup
+    from kb.changes.backup import restore as restore_backup
 
     with showing_progress() as progress:
         records = restore_backup(source, directory(kb), progress)
@@ -121,8 +121,8 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check that the knowledge base is whole, and that the views match the records."""
-    from kb.collecting import fixity
-    from kb.upkeep import integrity
+    from kb.answers.collecting import fixity
+    from kb.changes import integrity
 
     with showing_progress() as progress:
         result = integrity.check(directory(kb), repair, progress)

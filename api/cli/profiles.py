@@ -7,7 +7,7 @@ import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.terminal import say, show_json, show_table
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 
 commands = typer.Typer()
 

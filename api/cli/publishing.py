@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from api.cli.terminal import counted, say, show
-from kb.progress import Progress
+from kb.model.progress import Progress
 
 if TYPE_CHECKING:
-    from kb.access.exposure import Reopened
-    from kb.permission import Permission
+    from kb.changes.permission import Permission
+    from kb.derivation.access.exposure import Reopened
 
 AllowPublishing = Annotated[
     bool, typer.Option("--allow-publishing", help="Publish what was withheld, without asking.")
@@ -39,7 +39,7 @@ def show_reopened(
 
 
 def permission_for(allowed: bool, progress: Progress) -> "Permission":
-    from kb.permission import Permission
+    from kb.changes.permission import Permission
 
     def ask(reopened: "list[Reopened]", remedy: str) -> bool:
         progress.pause()

@@ -11,7 +11,7 @@ import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, ViewName, ViewOption, directory
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
-from kb.errors import FormatError, QueryError, UnreadableFileError
+from kb.model.errors import FormatError, QueryError, UnreadableFileError
 
 commands = typer.Typer()
 
@@ -44,7 +44,7 @@ def _utf8(argument: str) -> str:
 
 
 def _cell(term: dict[str, Any] | None) -> str:
-    from kb.rdf import shorten
+    from kb.model.rdf import shorten
 
     if term is None:
         return ""
@@ -74,8 +74,8 @@ def query(
     ] = None,
 ) -> None:
     """Answer a SPARQL query."""
-    from kb.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
-    from kb.reading import Reader
+    from api.operations.reading import reader_of
+    from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
     from kb.storage.leases import View
 
     as_table = result_format is ResultFormat.TABLE
@@ -86,7 +86,7 @@ def query(
     asked = Query(_query_text(sparql), result_type, GRAPH_TYPES.get(graph_format))
     try:
         with showing_progress() as progress:
-            answer = Reader(directory(kb), progress).ask_once(View(view), asked, timeout)
+            answer = reader_of(directory(kb), progress).ask_once(View(view), asked, timeout)
     except FormatError:
         gives, formats = (
             ("graph", "turtle or json") if result_type else ("table", "table, json or csv")
@@ -110,15 +110,15 @@ def search(
     as_json: AsJson = False,
 ) -> None:
     """Search names, titles and text."""
-    from kb.browse.searching import criteria_of, facets_of, result_as_json
-    from kb.browse.views import open_for_browsing
-    from kb.reading import Reader
+    from api.operations.reading import reader_of
+    from kb.answers.browse.searching import criteria_of, facets_of, result_as_json
+    from kb.answers.browse.views import open_for_browsing
+    from kb.model.values.measures import clock
     from kb.storage.leases import View
-    from kb.values.measures import clock
 
     store = directory(kb)
     with showing_progress() as progress:
-        opened = Reader(store, progress).read(
+        opened = reader_of(store, progress).read(
             lambda now: open_for_browsing(now, View(view), store.schema())
         )
     criteria = criteria_of(opened, _utf8(text), [("kind", kind)] if kind else [])
@@ -159,12 +159,12 @@ def export(
     view: ViewOption = ViewName.PUBLIC,
 ) -> None:
     """Write a view to a file."""
-    from kb.reading import Reader
+    from api.operations.reading import reader_of
     from kb.storage.leases import View
-    from loaders.exports import export_view
+    from loaders.writing.exports import export_view
 
     with showing_progress() as progress:
-        notices = export_view(Reader(directory(kb), progress), View(view), format_name, output)
+        notices = export_view(reader_of(directory(kb), progress), View(view), format_name, output)
     for notice in notices:
         say(f"Note: {notice}")
     if str(output) != "-":

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 
 from api.cli.publishing import show_reopened
 from api.cli.terminal import counted, show
-from kb.loading import WOULD_PUBLISH, Outcome, Report
-from kb.problems import Problem
-from kb.values.model import Severity
+from kb.changes.loading import WOULD_PUBLISH, Outcome, Report
+from kb.model.problems import Problem
+from kb.model.values.model import Severity
 
 _SEVERITIES: tuple[Severity, ...] = ("note", "warning", "error")
 _EXAMPLES, _VALUE_LENGTH = 5, 60

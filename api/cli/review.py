@@ -8,10 +8,10 @@ import typer
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.publishing import show_reopened
 from api.cli.terminal import counted, show, show_json, showing_progress
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 
 if TYPE_CHECKING:
-    from kb.review import Group
+    from kb.answers.doubts import Group
 
 commands = typer.Typer()
 
@@ -63,9 +63,11 @@ def review(
     as_json: AsJson = False,
 ) -> None:
     """List what is in doubt, by its wording, and decide it."""
-    from kb import review as reviewing
-    from kb.access.rulings import Verdict
-    from kb.storage.transaction import stored_catalogue, writing
+    from kb.answers import doubts as reviewing
+    from kb.changes.reviewing import decide
+    from kb.changes.transaction import writing
+    from kb.derivation.access.rulings import Verdict
+    from kb.storage.stored import stored_catalogue
 
     chosen = zip((to_open, to_close, to_describe), Verdict, strict=True)
     pairs = {(name, verdict) for names, verdict in chosen for name in names or ()}
@@ -73,7 +75,7 @@ def review(
         raise RefusedError("One ID has two decisions. Give it one.")
     if verdicts:
         with showing_progress() as progress, writing(directory(kb), progress=progress) as write:
-            done = reviewing.decide(write, verdicts, always)
+            done = decide(write, verdicts, always)
         if as_json:
             show_json(asdict(done))
         else:

@@ -11,7 +11,7 @@ import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.terminal import say, show, show_json, showing_progress
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 
 commands = typer.Typer()
 
@@ -82,7 +82,7 @@ def serve(
     directory(kb).schema()
     gc.freeze()
     if store:
-        from kb.external.client import connect
+        from kb.answers.external.client import connect
 
         say("Indexing the store's graph…")
         app = app_for(ExternalService(kb, timeout, connect(store, graph=graph)))
@@ -121,13 +121,13 @@ def publish(
     as_json: AsJson = False,
 ) -> None:
     """Copy the public view to an external store; after that, only the changes."""
-    from kb.external import publishing
-    from kb.external.client import connect
-    from kb.reading import Reader
+    from api.operations.reading import reader_of
+    from kb.answers.external import publishing
+    from kb.answers.external.client import connect
 
     directory(kb).pointer()
     with showing_progress() as progress, closing(connect(url, update, graph)) as store:
-        done = publishing.publish(Reader(directory(kb), progress), store, replace, progress)
+        done = publishing.publish(reader_of(directory(kb), progress), store, replace, progress)
     if as_json:
         show_json(done._asdict() | {"graph": store.address.graph})
     else:

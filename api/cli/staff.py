@@ -11,13 +11,13 @@ import typer
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, show, show_json, show_table, showing_progress
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 
 if TYPE_CHECKING:
-    from kb.permission import Permission
-    from kb.storage.transaction import Transaction
-    from kb.upkeep.erasure import Plan
-    from kb.upkeep.history import Entry
+    from kb.answers.history import Entry
+    from kb.changes.erasure import Plan
+    from kb.changes.permission import Permission
+    from kb.changes.transaction import Transaction
 
 commands = typer.Typer()
 T = TypeVar("T")
@@ -40,8 +40,8 @@ def explain(
     as_json: AsJson = False,
 ) -> None:
     """Say why something is public or withheld, and until when."""
-    from kb.storage.transaction import stored_catalogue
-    from kb.upkeep import explanation
+    from kb.answers import explanation
+    from kb.storage.stored import stored_catalogue
 
     with showing_progress() as progress:
         found = explanation.explain(stored_catalogue(directory(kb), progress), name)
@@ -79,9 +79,9 @@ def history(
     as_json: AsJson = False,
 ) -> None:
     """List what changed, when, from which file and by whom."""
-    from kb.errors import NotFoundError
-    from kb.storage.transaction import rules_of
-    from kb.upkeep.history import history as read_history
+    from kb.answers.history import history as read_history
+    from kb.model.errors import NotFoundError
+    from kb.storage.stored import rules_of
 
     store = directory(kb)
     with store.ledger(store.pointer()) as ledger:
@@ -120,7 +120,7 @@ def history(
 
 
 def _write(kb: Path, allow_publishing: bool, change: "Callable[[Transaction, Permission], T]") -> T:
-    from kb.storage.transaction import writing
+    from kb.changes.transaction import writing
 
     with showing_progress() as progress:
 
@@ -134,7 +134,7 @@ def _write(kb: Path, allow_publishing: bool, change: "Callable[[Transaction, Per
 @commands.command()
 def undo(kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Take back the last change. Run it again to go further back."""
-    from kb.upkeep import removal
+    from kb.changes import removal
 
     done = _write(kb, allow_publishing, removal.undo)
     show(f"Undid change {done.change.number} ({done.change.action}, {done.change.time}).")
@@ -155,7 +155,7 @@ def remove(
     ] = False,
 ) -> None:
     """Take records out of both views. They stay in the history, and undo brings them back."""
-    from kb.upkeep import removal
+    from kb.changes import removal
 
     done = _write(
         kb,
@@ -195,8 +195,8 @@ def erase(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
 ) -> None:
     """Erase a narrator who withdraws, from the history too. This cannot be undone."""
-    from kb.storage.transaction import writing
-    from kb.upkeep.erasure import Erasure
+    from kb.changes.erasure import Erasure
+    from kb.changes.transaction import writing
 
     with writing(directory(kb)) as write:
         erasure = Erasure(write, name)

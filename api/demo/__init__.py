@@ -2,13 +2,13 @@
 
 from importlib.resources import files
 
-from api.operations import batch_reader
-from kb.errors import RefusedError
-from kb.loading import Outcome, load_batch
-from kb.progress import SILENT, Progress
+from api.operations.loading import batch_reader
+from kb.changes.configuration import change_setting
+from kb.changes.loading import Outcome, load_batch
+from kb.model.errors import RefusedError
+from kb.model.progress import SILENT, Progress
 from kb.storage.directory import Directory
-from kb.upkeep.configuration import change_setting
-from loaders.files import ReadOptions
+from loaders.mapping.batches import ReadOptions
 
 NAME = "River Voices (a fictional archive)"
 _PREFIX = "fictional-"

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Generic, TypeVar
 import strawberry
 
 from api.graphql.resolvers import Info, from_summary
-from kb.browse.kinds import Kind, short_id
-from kb.browse.searching import criteria_of
-from kb.errors import QueryError
-from kb.search.criteria import Criteria, Sort
+from kb.answers.browse.searching import criteria_of
+from kb.model.errors import QueryError
+from kb.model.kinds import Kind, short_id
+from kb.storage.search.criteria import Criteria, Sort
 
 T = TypeVar("T")
 DEFAULT_PAGE, LARGEST_PAGE = 20, 100

@@ -4,10 +4,10 @@ from functools import partial
 
 from strawberry.dataloader import DataLoader
 
-from kb.browse.fields import linked_nodes, notes_of
-from kb.browse.views import Named, OpenView
-from kb.errors import LimitError
-from kb.rdf import Graph
+from kb.answers.browse.fields import linked_nodes, notes_of
+from kb.answers.browse.views import Named, OpenView
+from kb.model.errors import LimitError
+from kb.model.rdf import Graph
 
 MOST_OBJECTS = 20_000
 

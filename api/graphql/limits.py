@@ -20,7 +20,7 @@ from graphql import (
 )
 
 from api.graphql.connections import DEFAULT_PAGE, LARGEST_PAGE
-from kb.errors import QueryError
+from kb.model.errors import QueryError
 
 DEEPEST, MOST_ALIASES, MOST_FIELDS, MOST_COST, MOST_TOKENS = 15, 30, 500, 50_000, 5_000
 _PLAIN_LIST = 3

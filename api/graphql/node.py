@@ -5,10 +5,10 @@ from __future__ import annotations
 import strawberry
 
 from api.graphql.resolvers import Info, as_object, our_language, resolved, terms, texts, value
-from kb.browse.fields import fields_of
-from kb.folding import fold_heading
-from kb.rdf import DCTERMS, OWL, RDF, SKOS, VV, lexical, shorten
-from kb.schema.profile import Profile
+from kb.answers.browse.fields import fields_of
+from kb.model.folding import fold_heading
+from kb.model.rdf import DCTERMS, OWL, RDF, SKOS, VV, lexical, shorten
+from kb.model.schema.profile import Profile
 
 _NAME_IN = {"zh-Hans": VV.hanjaName, "zh-Hant": VV.hanjaName, "en": VV.romanName}
 

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 import strawberry
 
 from api.graphql.context import Context
-from kb.browse.views import Named
-from kb.errors import QueryError
-from kb.rdf import is_literal, lexical
-from kb.search.index import Summary
-from kb.wording import LANGUAGES, language_of
+from kb.answers.browse.views import Named
+from kb.model.errors import QueryError
+from kb.model.messages import LANGUAGES, language_of
+from kb.model.rdf import is_literal, lexical
+from kb.storage.search.index import Summary
 
 Method = TypeVar("Method")
 Info = strawberry.Info[Context, None]

@@ -16,11 +16,11 @@ from api.graphql.context import Context
 from api.graphql.node import Node
 from api.graphql.resolvers import TYPES, Info, as_object, our_language, resolved
 from api.graphql.search import SearchConnection, search
-from kb.browse.kinds import Kind
-from kb.browse.paths import LONGEST_PATH, shortest_path
-from kb.browse.views import OpenView
-from kb.errors import LimitError, QueryError
-from kb.rdf import shorten
+from kb.answers.browse.paths import LONGEST_PATH, shortest_path
+from kb.answers.browse.views import OpenView
+from kb.model.errors import LimitError, QueryError
+from kb.model.kinds import Kind
+from kb.model.rdf import shorten
 
 _log = logging.getLogger("vivavoce")
 

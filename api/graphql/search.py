@@ -11,12 +11,12 @@ from api.graphql.connections import Edge, Filter, PageInfo, criteria_from, page_
 from api.graphql.node import Node
 from api.graphql.resolvers import TYPES, Info, from_summary, our_language, resolved
 from api.graphql.things import Segment
-from kb.browse import kinds
-from kb.browse.searching import facets_of
-from kb.errors import QueryError
-from kb.rdf import VV
-from kb.search import highlights
-from kb.search.criteria import Criteria
+from kb.answers.browse.searching import facets_of
+from kb.model import kinds
+from kb.model.errors import QueryError
+from kb.model.rdf import VV
+from kb.storage.search import highlights
+from kb.storage.search.criteria import Criteria
 
 
 @strawberry.enum

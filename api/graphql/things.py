@@ -22,8 +22,8 @@ from api.graphql.resolvers import (
     texts,
     value,
 )
-from kb.browse.kinds import Kind
-from kb.rdf import DCTERMS, SKOS, VV, lexical
+from kb.model.kinds import Kind
+from kb.model.rdf import DCTERMS, SKOS, VV, lexical
 
 _PARTS = (Kind.COLLECTION, Kind.RECORD_SET, Kind.INTERVIEW, Kind.ITEM)
 

@@ -8,7 +8,7 @@ from starlette.responses import PlainTextResponse, Response
 
 from api.http.requests import best_type
 from api.site.visit import Visit
-from kb.errors import FormatError, LimitError, OverloadError, QueryError, VivavoceError
+from kb.model.errors import FormatError, LimitError, OverloadError, QueryError, VivavoceError
 
 _log = logging.getLogger("vivavoce")
 

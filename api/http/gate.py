@@ -6,7 +6,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.http.sessions import Sessions
-from kb.errors import VivavoceError
+from kb.model.errors import VivavoceError
 from kb.storage.directory import Directory
 from kb.storage.leases import View
 from kb.storage.tokens import Token, find_token

@@ -9,8 +9,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from api.http.requests import best_type
-from kb.query.jobs import GRAPH_TYPES, TURTLE
-from kb.rdf import (
+from kb.answers.query.jobs import GRAPH_TYPES, TURTLE
+from kb.model.rdf import (
     DCTERMS,
     PREFIXES,
     RDF,

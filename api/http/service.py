@@ -9,10 +9,10 @@ from typing import TypeVar
 import anyio
 from starlette.requests import HTTPConnection
 
-from kb.browse.views import OpenView
-from kb.errors import OverloadError
-from kb.query.jobs import Answer, Limits, Query
-from kb.query.pool import Pool
+from kb.answers.browse.views import OpenView
+from kb.answers.query.jobs import Answer, Limits, Query
+from kb.answers.query.pool import Pool
+from kb.model.errors import OverloadError
 from kb.storage.directory import Directory
 from kb.storage.leases import View
 from kb.storage.settings import Settings

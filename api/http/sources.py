@@ -8,24 +8,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from api.http.service import Service
-from kb.browse.views import OpenView, open_for_browsing
-from kb.errors import RemoteError
-from kb.query.jobs import Answer, Job, Query
-from kb.query.pool import Pool
-from kb.reading import Reader, Snapshot
+from api.operations.reading import reader_of
+from kb.answers.browse.views import OpenView, open_for_browsing
+from kb.answers.query.jobs import Answer, Job, Query
+from kb.answers.query.pool import Pool
+from kb.answers.reader import Snapshot
+from kb.model.errors import RemoteError
 from kb.storage.directory import Directory
 from kb.storage.leases import View
 from kb.storage.settings import Settings
 
 if TYPE_CHECKING:
-    from kb.external.client import Store
+    from kb.answers.external.client import Store
 
 _log = logging.getLogger("vivavoce")
 
 
 class EmbeddedService(Service):
     def __init__(self, path: Path, timeout: float | None) -> None:
-        self.reader = Reader(Directory(path))
+        self.reader = reader_of(Directory(path))
         super().__init__(self.reader.directory, self.check(), timeout)
         self._views: dict[tuple[Path, View], OpenView] = {}
 
@@ -69,7 +70,7 @@ class ExternalService(Service):
     """`path` gives the limits and any profiles of its own. It need not exist."""
 
     def __init__(self, path: Path, timeout: float | None, store: "Store") -> None:
-        from kb.external.views import ExternalView
+        from kb.answers.external.views import ExternalView
 
         self._local = Directory(path).settings()
         self._view = ExternalView(store, Directory(path).schema())

@@ -9,9 +9,9 @@ from api.http.gate import view_of
 from api.http.graphs import graph_response
 from api.http.requests import as_text, best_type, body_type, own_address, parameters, read_body
 from api.http.service import service_of
-from kb.query.guard import READ_ONLY
-from kb.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
-from kb.rdf import RDF, Graph, Namespace
+from kb.answers.query.guard import READ_ONLY
+from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
+from kb.model.rdf import RDF, Graph, Namespace
 
 router = APIRouter()
 

@@ -9,8 +9,8 @@ from starlette.responses import RedirectResponse, Response
 
 from api.site.staff import check_form_key, session_of, small_form
 from api.site.visit import Visit
-from kb.errors import KnowledgeBaseError, NotFoundError, RefusedError
-from kb.permission import Permission, WouldPublishError, digest_of
+from kb.changes.permission import Permission, WouldPublishError, digest_of
+from kb.model.errors import KnowledgeBaseError, NotFoundError, RefusedError
 from kb.storage.directory import Directory
 
 Act = Callable[[Directory, dict[str, str], str, Permission], object]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from kb.browse.kinds import Kind
+from kb.model.kinds import Kind
 
 _MOST, _ROW, _LABEL_CELLS = 14, 52, 28
 

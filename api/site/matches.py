@@ -4,13 +4,13 @@ from fastapi import APIRouter
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from api import linking
+from api.operations import linking
 from api.site.confirming import act_or_ask
 from api.site.visit import Visit
-from kb.graph.matches import ACCEPTED, REJECTED
-from kb.linking.decisions import decide, decisions, forget
-from kb.linking.proposals import undecided, waiting
-from kb.permission import Permission
+from kb.answers.linking.proposals import undecided, waiting
+from kb.changes.matching import decide, decisions, forget
+from kb.changes.permission import Permission
+from kb.derivation.graph.matches import ACCEPTED, REJECTED
 from kb.storage.directory import Directory
 
 router = APIRouter()

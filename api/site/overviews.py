@@ -9,11 +9,11 @@ from starlette.responses import Response
 
 from api.site.things import NOT_FOUND
 from api.site.visit import Visit
-from kb.browse.kinds import CONTAINERS, Kind, short_id
-from kb.browse.searching import facets_of
-from kb.browse.views import OpenView
-from kb.search.criteria import Criteria, Sort
-from kb.search.index import Summary
+from kb.answers.browse.searching import facets_of
+from kb.answers.browse.views import OpenView
+from kb.model.kinds import CONTAINERS, Kind, short_id
+from kb.storage.search.criteria import Criteria, Sort
+from kb.storage.search.index import Summary
 
 router = APIRouter()
 

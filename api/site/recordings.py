@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from kb.browse.kinds import segment_order
-from kb.browse.views import OpenView
-from kb.rdf import RDF, RDFS, VV, Graph
+from kb.answers.browse.views import OpenView
+from kb.model.kinds import segment_order
+from kb.model.rdf import RDF, RDFS, VV, Graph
 
 _SOUND = (".mp3", ".wav", ".m4a", ".ogg", ".flac", ".opus")
 _PICTURES = (".jpg", ".jpeg", ".png", ".gif", ".webp")

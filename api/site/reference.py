@@ -6,8 +6,8 @@ from starlette.responses import Response
 
 from api.http.graphs import graph_response, wants_page
 from api.site.visit import Visit
-from kb.rdf import OWL, RDF, RDFS, SKOS, VV, shorten
-from kb.schema.tables import field_rows
+from kb.model.rdf import OWL, RDF, RDFS, SKOS, VV, shorten
+from kb.model.schema.tables import field_rows
 
 router = APIRouter()
 

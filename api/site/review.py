@@ -6,12 +6,14 @@ from starlette.responses import RedirectResponse, Response
 
 from api.site.confirming import act_or_ask
 from api.site.visit import Visit
-from kb import review
-from kb.access.rulings import Verdict
-from kb.errors import RefusedError
-from kb.permission import Permission
+from kb.answers import doubts as review
+from kb.changes import reviewing
+from kb.changes.permission import Permission
+from kb.changes.transaction import writing
+from kb.derivation.access.rulings import Verdict
+from kb.model.errors import RefusedError
 from kb.storage.directory import Directory
-from kb.storage.transaction import stored_catalogue, writing
+from kb.storage.stored import stored_catalogue
 
 router = APIRouter()
 _SHOWN = 100
@@ -32,7 +34,7 @@ def _decide(directory: Directory, form: dict[str, str], user: str, permission: P
         raise RefusedError("Choose a decision with one of the page's buttons.")
     with writing(directory) as write:
         write.user = user
-        review.decide(write, {form["group"]: Verdict(form["verdict"])}, permission=permission)
+        reviewing.decide(write, {form["group"]: Verdict(form["verdict"])}, permission=permission)
 
 
 @router.post("/staff/review")

@@ -9,9 +9,15 @@ from starlette.responses import JSONResponse, Response
 
 from api.http.requests import best_type, parameters
 from api.site.visit import Visit
-from kb.browse.searching import FILTERS, criteria_of, facets_of, filter_labels, result_as_json
-from kb.search.criteria import Sort
-from kb.search.index import DEEPEST_HIT
+from kb.answers.browse.searching import (
+    FILTERS,
+    criteria_of,
+    facets_of,
+    filter_labels,
+    result_as_json,
+)
+from kb.storage.search.criteria import Sort
+from kb.storage.search.index import DEEPEST_HIT
 
 router = APIRouter()
 

@@ -11,10 +11,10 @@ from starlette.responses import RedirectResponse, Response
 from api.http.requests import parameters, read_body
 from api.http.sessions import COOKIE, SESSION_SECONDS, Session, is_cross_origin
 from api.site.visit import Visit
-from kb.browse.searching import facets_of
-from kb.search.criteria import Criteria
+from kb.answers.browse.searching import facets_of
+from kb.model.messages import worded
+from kb.storage.search.criteria import Criteria
 from kb.storage.tokens import find_token
-from kb.wording import worded
 
 router = APIRouter()
 

@@ -7,12 +7,12 @@ from starlette.responses import RedirectResponse, Response
 
 from api.site.things import NOT_FOUND
 from api.site.visit import Visit
-from kb.browse.kinds import Kind
-from kb.collecting.status import DAYS_AHEAD, SECTIONS, status
-from kb.errors import NotFoundError
-from kb.rdf import RDFS, VV
-from kb.search.criteria import Criteria
-from kb.storage.transaction import stored_catalogue
+from kb.answers.collecting.status import DAYS_AHEAD, SECTIONS, status
+from kb.model.errors import NotFoundError
+from kb.model.kinds import Kind
+from kb.model.rdf import RDFS, VV
+from kb.storage.search.criteria import Criteria
+from kb.storage.stored import stored_catalogue
 
 router = APIRouter()
 _SHOWN, _CHOICES = 100, 500

@@ -11,14 +11,14 @@ from api.http.graphs import graph_response, wants_page
 from api.site.diagram import Neighbour, lay_out
 from api.site.recordings import recordings_of
 from api.site.visit import Visit
-from kb.browse.fields import FieldValues, fields_of, linked_nodes, notes_of
-from kb.browse.kinds import CONTAINERS, Kind, short_id
-from kb.browse.views import Named, OpenView
-from kb.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph
-from kb.search.criteria import Criteria, Sort
-from kb.search.index import Page
+from kb.answers.browse.fields import FieldValues, fields_of, linked_nodes, notes_of
+from kb.answers.browse.views import Named, OpenView
+from kb.model.kinds import CONTAINERS, Kind, short_id
+from kb.model.messages import worded
+from kb.model.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph
 from kb.storage.leases import View
-from kb.wording import worded
+from kb.storage.search.criteria import Criteria, Sort
+from kb.storage.search.index import Page
 
 router = APIRouter()
 

@@ -14,16 +14,16 @@ from starlette.responses import RedirectResponse, Response
 
 from api.http.requests import read_body
 from api.http.sessions import Session
-from api.operations import batch_reader
+from api.operations.loading import batch_reader
 from api.site.staff import check_form_key, session_of, small_form
 from api.site.visit import Visit
-from kb.errors import KnowledgeBaseError, NotFoundError
-from kb.loading import WOULD_PUBLISH, Report, load_batch, validate_batch
-from kb.permission import Permission, digest_of
-from kb.records import column_letters
-from kb.wording import worded
-from loaders.files import ReadOptions
-from loaders.marked import MarkedTable, mark
+from kb.changes.loading import WOULD_PUBLISH, Report, load_batch, validate_batch
+from kb.changes.permission import Permission, digest_of
+from kb.model.errors import KnowledgeBaseError, NotFoundError
+from kb.model.messages import worded
+from kb.model.records import column_letters
+from loaders.mapping.batches import ReadOptions
+from loaders.writing.problem_grid import MarkedTable, mark
 
 router = APIRouter()
 

@@ -12,12 +12,12 @@ from starlette.responses import HTMLResponse
 
 from api.http.gate import token_of, view_of
 from api.http.service import service_of
-from kb.browse.kinds import short_id
-from kb.browse.views import OpenView
-from kb.folding import fold, narrow
-from kb.search.tokens import HAN, HANGUL
-from kb.values.measures import clock
-from kb.wording import LANGUAGES, language_of, translated, translations
+from kb.answers.browse.views import OpenView
+from kb.model.folding import fold, narrow
+from kb.model.kinds import short_id
+from kb.model.messages import LANGUAGES, language_of, translated, translations
+from kb.model.values.measures import clock
+from kb.storage.search.tokens import HAN, HANGUL
 
 _QUALITY = re.compile(r"q=(\d(?:\.\d*)?)")
 

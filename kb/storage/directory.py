@@ -11,8 +11,8 @@ from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
 
-from kb.errors import BusyError, KnowledgeBaseError, UnreadableFileError
-from kb.schema.schema import Schema, load_schema, local_sources, shipped
+from kb.model.errors import BusyError, KnowledgeBaseError, UnreadableFileError
+from kb.model.schema.schema import Schema, load_schema, local_sources, shipped
 from kb.storage.durable import replace_file
 from kb.storage.ledger import Ledger, create_ledger, open_ledger
 from kb.storage.settings import Settings, read_settings

@@ -13,15 +13,15 @@ from pathlib import Path
 
 from pyoxigraph import Quad, RdfFormat, Store, parse
 
-from kb.browse.kinds import kind_of
-from kb.rdf import RDF, Graph, from_oxigraph, ntriple
-from kb.search.building import IndexWriter, as_document
-from kb.search.criteria import Criteria
-from kb.search.entries import Entries
-from kb.search.index import Index
+from kb.model.kinds import kind_of
+from kb.model.rdf import RDF, Graph, from_oxigraph, ntriple
 from kb.storage.durable import seal_tree
 from kb.storage.leases import LEASE, View, index_folder, open_view
 from kb.storage.roster import public_names
+from kb.storage.search.building import IndexWriter, as_document
+from kb.storage.search.criteria import Criteria
+from kb.storage.search.entries import Entries
+from kb.storage.search.index import Index
 
 PATCHED = "patched"
 """Marks a public index that has been edited, and so scores a little unlike a new one."""

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from zlib import crc32
 
-from kb.errors import KnowledgeBaseError
-from kb.records import Form, Record
+from kb.model.errors import KnowledgeBaseError
+from kb.model.records import Form, Record
 from kb.storage.durable import create_private
 
 _TABLES = """

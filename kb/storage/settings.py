@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from kb.errors import UnreadableFileError
-from kb.folding import nearest
+from kb.model.errors import UnreadableFileError
+from kb.model.folding import nearest
 
 _BASE_IRI = re.compile(r"https?://[^\s<>\"{}|\\^`?#/]+/(?:[^\s<>\"{}|\\^`?#]*/)?")
 _FORMS = {

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from hashlib import sha256
 
-from kb.errors import KnowledgeBaseError, NotFoundError, RefusedError
+from kb.model.errors import KnowledgeBaseError, NotFoundError, RefusedError
 from kb.storage.directory import Directory
 from kb.storage.durable import replace_file
 

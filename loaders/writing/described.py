@@ -1,11 +1,11 @@
 """A view's records as labelled values, for the formats that have fields of their own."""
 
-from kb.browse.fields import FieldValues, fields_of, linked_nodes
-from kb.browse.kinds import segment_order
-from kb.browse.views import Named
-from kb.rdf import DCTERMS, RDFS, VV, Graph
-from kb.values.model import Segment
-from kb.values.timed import write_timed
+from kb.answers.browse.fields import FieldValues, fields_of, linked_nodes
+from kb.answers.browse.views import Named
+from kb.model.kinds import segment_order
+from kb.model.rdf import DCTERMS, RDFS, VV, Graph
+from kb.model.values.model import Segment
+from kb.model.values.timed import write_timed
 from loaders.writing.selection import Selection
 
 # These are the format's own structure, or say again what a field says.

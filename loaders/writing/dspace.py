@@ -7,14 +7,14 @@ from pathlib import Path
 
 from lxml import etree
 
-from kb.access.policy import FieldPolicy
-from kb.browse.kinds import short_id
-from kb.rdf import CONCEPT, DCTERMS, RDF, RDFS, VV
-from kb.schema.profile import Profile
-from kb.schema.schema import Schema
-from loaders.documents.dspace import DESCRIPTION
-from loaders.documents.xml import Element
-from loaders.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
+from kb.derivation.access.policy import FieldPolicy
+from kb.model.kinds import short_id
+from kb.model.rdf import CONCEPT, DCTERMS, RDF, RDFS, VV
+from kb.model.schema.profile import Profile
+from kb.model.schema.schema import Schema
+from loaders.mapping.dspace import DESCRIPTION
+from loaders.reading.documents.xml import Element
+from loaders.reading.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
 from loaders.writing.described import segment_lines, values_of
 from loaders.writing.dspace_forms import Form, add_children, dspace_name, registry, submission_forms
 from loaders.writing.outputs import output_folder

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 
 from lxml import etree
 
-from kb.schema.profile import Field, Profile
-from kb.schema.schema import Schema
-from kb.schema.tables import field_choices, field_hint
-from kb.values.readers import is_never_split
-from kb.wording import translated, worded
-from loaders.documents.xml import Element
-from loaders.dspace_names import NAMES, OWN_SCHEMA
+from kb.model.messages import translated, worded
+from kb.model.schema.profile import Field, Profile
+from kb.model.schema.schema import Schema
+from kb.model.schema.tables import field_choices, field_hint
+from kb.model.values.readers import is_never_split
+from loaders.reading.documents.xml import Element
+from loaders.reading.dspace_names import NAMES, OWN_SCHEMA
 
 Form = tuple[Profile, list[Field]]
 

@@ -6,10 +6,10 @@ from urllib.parse import quote
 
 from lxml import etree
 
-from kb.browse.fields import FieldValue, FieldValues
-from kb.browse.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, period_of, short_id
-from kb.rdf import DCTERMS, RDF, RDFS, VV
-from loaders.documents.xml import Element
+from kb.answers.browse.fields import FieldValue, FieldValues
+from kb.model.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, period_of, short_id
+from kb.model.rdf import DCTERMS, RDF, RDFS, VV
+from loaders.reading.documents.xml import Element
 from loaders.writing.described import segment_lines, values_of
 from loaders.writing.outputs import output_file
 from loaders.writing.selection import Selection

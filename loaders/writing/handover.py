@@ -6,9 +6,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from kb.errors import RefusedError
-from kb.records import Form, Record
-from kb.schema.profile import Field
+from kb.model.errors import RefusedError
+from kb.model.records import Form, Record
+from kb.model.schema.profile import Field
 from loaders.writing.outputs import output_file
 from loaders.writing.selection import Selection
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Any, BinaryIO
 
-from kb.problems import Problem
-from kb.wording import translated, worded
-from loaders.marked import MarkedTable
-from loaders.marks import OUR_NOTE, PROBLEMS_SHEET
-from loaders.sheets import for_text_cell
+from kb.model.messages import translated, worded
+from kb.model.problems import Problem
+from loaders.reading.export_headers import OUR_NOTE, PROBLEMS_SHEET
+from loaders.reading.sheets import for_text_cell
+from loaders.writing.problem_grid import MarkedTable
 from loaders.writing.workbook import ROWS, add_list, new_workbook, within_cells, write_rows
 
 _COLOURS = {"error": "#F8C9C4", "warning": "#FCE8A6"}

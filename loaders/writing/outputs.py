@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from kb.errors import RefusedError
+from kb.model.errors import RefusedError
 from kb.storage.durable import replacing
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from pyoxigraph import DefaultGraph, Literal, NamedNode, RdfFormat, Store, Triple, serialize
 
-from kb.graph.writer import local_id
-from kb.rdf import PREFIXES, VV
-from kb.reading import Reader, Snapshot
+from kb.answers.reader import Reader, Snapshot
+from kb.derivation.graph.writer import local_id
+from kb.model.rdf import PREFIXES, VV
 from kb.storage.leases import View, open_view
 from loaders.writing.outputs import output_file
 

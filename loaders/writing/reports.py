@@ -6,17 +6,17 @@ from pathlib import Path
 
 from pyoxigraph import RdfFormat, parse, serialize
 
-from kb.errors import RefusedError
-from kb.loading import Report
-from kb.problems import Problem
-from kb.rdf import PREFIXES, SH, VVS
-from kb.schema.schema import Schema
-from kb.validation.report import validation_report
-from loaders.marked import mark
-from loaders.recognition import Reading
-from loaders.sheets import Sheet
+from kb.changes.loading import Report
+from kb.checking.report import validation_report
+from kb.model.errors import RefusedError
+from kb.model.problems import Problem
+from kb.model.rdf import PREFIXES, SH, VVS
+from kb.model.schema.schema import Schema
+from loaders.mapping.recognition import Reading
+from loaders.reading.sheets import Sheet
 from loaders.writing.marked_workbook import write_marked_workbook
 from loaders.writing.outputs import output_file
+from loaders.writing.problem_grid import mark
 
 
 def check_report_path(path: Path, inputs: Iterable[Path]) -> None:

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from functools import cached_property
 
-from kb.access.copies import public_copies
-from kb.access.statements import Reason
-from kb.catalogue import Catalogue
-from kb.rdf import VV, Graph
-from kb.records import Record
-from kb.schema.profile import Field, Profile
+from kb.derivation.access.copies import public_copies
+from kb.derivation.access.statements import Reason
+from kb.derivation.catalogue import Catalogue
+from kb.model.rdf import VV, Graph
+from kb.model.records import Record
+from kb.model.schema.profile import Field, Profile
+from kb.model.values.model import Number
 from kb.storage.leases import View
-from kb.values.model import Number
 
 
 class Selection:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from kb.schema.profile import Profile
-from kb.schema.schema import Schema
-from loaders.headers import header_indexes
-from loaders.sheets import for_csv
-from loaders.tabulation import Grid, tabulate
+from kb.model.schema.profile import Profile
+from kb.model.schema.schema import Schema
+from loaders.mapping.headers import header_indexes
+from loaders.mapping.own_columns import Grid, tabulate
+from loaders.reading.sheets import for_csv
 from loaders.writing.outputs import output_file, output_folder
 from loaders.writing.selection import Selection
 from loaders.writing.workbook import write_workbook

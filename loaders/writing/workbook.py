@@ -7,13 +7,13 @@ from io import BytesIO
 from itertools import accumulate
 from typing import Any, BinaryIO
 
-from kb.errors import RefusedError
-from kb.schema.profile import Field
-from kb.schema.schema import Schema
-from kb.schema.tables import field_choices, field_hint
-from loaders.marks import CONTINUED, LISTS_SHEET, RUNS_ON
-from loaders.sheets import for_text_cell
-from loaders.tabulation import Grid
+from kb.model.errors import RefusedError
+from kb.model.schema.profile import Field
+from kb.model.schema.schema import Schema
+from kb.model.schema.tables import field_choices, field_hint
+from loaders.mapping.own_columns import Grid
+from loaders.reading.export_headers import CONTINUED, LISTS_SHEET, RUNS_ON
+from loaders.reading.sheets import for_text_cell
 
 ROWS, COLUMNS = 1_048_576, 16_384
 _CELL_UNITS = 32_767

@@ -8,11 +8,11 @@ import rdflib
 from rdflib.namespace import DCTERMS, OWL, VOID
 
 import api
-from kb.graph.matches import Match
-from kb.linking.decisions import decide
+from kb.changes.configuration import change_setting
+from kb.changes.matching import decide
+from kb.derivation.graph.matches import Match
 from kb.storage.directory import Directory
 from kb.storage.tokens import create_token
-from kb.upkeep.configuration import change_setting
 from tests.support.programs import dump, serving, values
 from tests.support.rows import row, write_csv
 from tests.support.schemas import json_checker

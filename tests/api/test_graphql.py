@@ -7,9 +7,9 @@ from gql.transport.httpx import HTTPXTransport
 from graphql import build_schema, find_breaking_changes
 
 from api.graphql.schema import SCHEMA, execute
+from api.operations.reading import reader_of
 from api.site.console import examples
-from kb.browse.views import open_for_browsing
-from kb.reading import Reader
+from kb.answers.browse.views import open_for_browsing
 from kb.storage.directory import Directory
 from kb.storage.leases import View
 from tests.support.programs import ROOT
@@ -32,7 +32,7 @@ def ask(server):
 
 def opened(kb):
     directory = Directory(kb)
-    return open_for_browsing(Reader(directory).snapshot(), View.PUBLIC, directory.schema())
+    return open_for_browsing(reader_of(directory).snapshot(), View.PUBLIC, directory.schema())
 
 
 @pytest.mark.parametrize(

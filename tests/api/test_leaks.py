@@ -6,13 +6,13 @@ import pytest
 
 import api
 from api.http.app import ROUTERS
-from api.linking import find_matches
-from api.media import attach
-from kb.graph.matches import Match
-from kb.linking.decisions import decide
-from kb.progress import SILENT
+from api.operations.linking import find_matches
+from api.operations.media import attach
+from kb.changes.matching import decide
+from kb.derivation.graph.matches import Match
+from kb.model.progress import SILENT
 from kb.storage.directory import Directory
-from loaders.exports import FORMATS
+from loaders.writing.exports import FORMATS
 from tests.support.programs import serving, values
 from tests.support.public import export_answers, http_answers
 from tests.support.rows import write_csv

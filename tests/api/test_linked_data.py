@@ -2,7 +2,7 @@ import pytest
 import rdflib
 from rdflib.compare import isomorphic
 
-from kb.rdf import RDF, SH, VV
+from kb.model.rdf import RDF, SH, VV
 
 
 def parsed(reply, media_type):

@@ -9,11 +9,11 @@ from lxml import etree
 from oaipmh_scythe import Scythe
 
 import api
-from api.operations import batch_reader
-from kb.loading import load_batch
+from api.operations.loading import batch_reader
+from kb.changes.backup import back_up, restore
+from kb.changes.loading import load_batch
 from kb.storage.directory import Directory
-from kb.upkeep.backup import back_up, restore
-from loaders.files import ReadOptions
+from loaders.mapping.batches import ReadOptions
 from tests.support.programs import serving, values
 from tests.support.rows import as_csv, row
 from tests.support.schemas import xml_schema

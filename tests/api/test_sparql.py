@@ -10,8 +10,8 @@ from rdflib.collection import Collection
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 
-from kb.query.jobs import GRAPH_TYPES, RESULT_TYPES
-from kb.rdf import VV
+from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES
+from kb.model.rdf import VV
 from tests.support.programs import ROOT, serving
 
 BY_HANJA = 'SELECT ?name { ?p vv:hanjaName "吳萬石" ; rdfs:label ?name }'

@@ -11,12 +11,12 @@ from tests.support.rows import CLOSED, row, until, video
 # The real server, with a calendar that the test can turn.
 WITH_CALENDAR = """
 import datetime, os, pathlib
-import kb.reading
+import kb.answers.reader
 class Calendar(datetime.date):
     @classmethod
     def today(cls):
         return datetime.date.fromisoformat(pathlib.Path(os.environ["CALENDAR"]).read_text())
-kb.reading.date = Calendar
+kb.answers.reader.date = Calendar
 from api.cli.main import main
 main()
 """

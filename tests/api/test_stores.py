@@ -8,11 +8,11 @@ from itertools import count
 import pytest
 import rdflib
 
+from api.operations.reading import reader_of
 from benchmarks import stores
-from kb.errors import RefusedError, RemoteError
-from kb.external.client import Store, connect
-from kb.external.publishing import publish
-from kb.reading import Reader
+from kb.answers.external.client import Store, connect
+from kb.answers.external.publishing import publish
+from kb.model.errors import RefusedError, RemoteError
 from kb.storage.directory import Directory
 from tests.support.programs import dump, run, run_json, serving, titles, unavailable, values
 from tests.support.rows import CLOSED, field_of, interview, row, video
@@ -40,7 +40,7 @@ def address(request, tmp_path_factory):
 
 def published(kb, address, graph):
     with closing(connect(address, graph=graph)) as store:
-        return publish(Reader(Directory(kb)), store)
+        return publish(reader_of(Directory(kb)), store)
 
 
 def held(address, graph):

@@ -4,8 +4,8 @@ import rdflib
 from rdflib.namespace import OWL, RDF, RDFS, SKOS
 
 import api
-from kb.rdf import CONCEPT, VV
-from kb.schema.schema import shipped
+from kb.model.rdf import CONCEPT, VV
+from kb.model.schema.schema import shipped
 
 LANGUAGES = {"en", "zh-hans", "zh-hant", "ko"}
 SPECS = {

@@ -2,7 +2,7 @@
 
 import pytest
 
-from kb.validation.engine import Engine
+from kb.checking.engine import Engine
 from tests.support.archives import Archive
 from tests.support.rows import SCHEMA, as_csv, row, sample, under_all_headers
 

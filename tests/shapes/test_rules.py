@@ -4,7 +4,7 @@ import pyshacl
 import pytest
 import rdflib
 
-from kb.schema.schema import shipped
+from kb.model.schema.schema import shipped
 from tests.support.archives import Archive, View
 from tests.support.rows import CLOSED, row, video
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from pyoxigraph import QueryBoolean, RdfFormat, Store
 
-from kb.intake import Intake
-from kb.rdf import PREFIXES
-from kb.storage.transaction import rules_of
-from kb.validation.engine import Engine
-from loaders.files import BatchReader, ReadOptions
+from kb.changes.intake import Intake
+from kb.checking.engine import Engine
+from kb.model.rdf import PREFIXES
+from kb.storage.stored import rules_of
+from loaders.mapping.batches import BatchReader, ReadOptions
 from tests.support.rows import as_csv
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from api.cli.main import app
-from kb.errors import VivavoceError
+from kb.model.errors import VivavoceError
 from kb.storage.directory import Directory
 from kb.storage.leases import View, open_view
 from tests.support.rows import write_csv

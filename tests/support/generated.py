@@ -3,7 +3,7 @@
 import re
 
 from api.graphql.schema import SCHEMA as GRAPHQL
-from kb.schema.tables import field_rows
+from kb.model.schema.tables import field_rows
 from tests.support.programs import ROOT
 from tests.support.rows import SCHEMA
 

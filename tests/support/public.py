@@ -9,7 +9,7 @@ from urllib.parse import quote, urldefrag, urljoin
 import api
 from api.aggregators.reconciling import all_properties
 from api.site.console import examples
-from loaders.exports import FORMATS
+from loaders.writing.exports import FORMATS
 from tests.support.rows import SCHEMA
 
 _GRAPHQL = """query($text: String!) { search(text: $text, first: 30) {

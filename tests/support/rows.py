@@ -4,9 +4,9 @@ import csv
 import io
 from itertools import count
 
-from kb.rdf import VV
-from kb.schema.schema import load_schema
-from loaders.headers import header_indexes
+from kb.model.rdf import VV
+from kb.model.schema.schema import load_schema
+from loaders.mapping.headers import header_indexes
 
 SCHEMA = load_schema(())
 

@@ -4,9 +4,9 @@ import ast
 import re
 
 from api.site.console import examples
-from kb.access.doubts import Cause
-from kb.access.statements import Reason
-from kb.rdf import SH, VVS
+from kb.derivation.access.doubts import Cause
+from kb.derivation.access.statements import Reason
+from kb.model.rdf import SH, VVS
 from tests.support.programs import ROOT
 from tests.support.rows import SCHEMA
 

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from kb.rdf import VV
+from kb.model.rdf import VV
 from tests.support.rows import CLOSED, SCHEMA, sample, until
 
 SECRET = "秘"

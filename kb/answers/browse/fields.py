@@ -1,0 +1,120 @@
+"""A thing's statements as labelled fields: its standard's own first, in the standard's order."""
+
+from dataclasses import dataclass
+
+from kb.answers.browse.views import Named
+from kb.model.rdf import (
+    DCTERMS,
+    RDF,
+    RDFS,
+    SH,
+    VV,
+    XSD,
+    Graph,
+    datatype,
+    is_literal,
+    lexical,
+    shorten,
+)
+from kb.model.schema.ontology import in_language
+from kb.model.schema.profile import Field
+from kb.model.schema.schema import Schema
+from kb.model.values.measures import clock
+
+# Shown in other ways, or only there to be compared.
+_DERIVED = {RDF.type, RDFS.label, DCTERMS.conformsTo, VV.latestEnd, VV.involvement, VV.extraColumn}
+
+
+@dataclass(frozen=True)
+class FieldValue:
+    text: str
+    term: str
+    """The value as the graph has it."""
+    node: Named | None = None
+    role: str = ""
+
+
+@dataclass(frozen=True)
+class FieldValues:
+    property: str
+    name: str
+    """As the standard spells it."""
+    label: str
+    clause: str
+    values: list[FieldValue]
+    in_standard: bool
+
+
+def field_label(schema: Schema, field: Field, language: str) -> str:
+    if language == field.language:
+        return field.name if len(field.name) > 2 or not field.groups else field.full_name
+    if field.extra or language == "en":
+        return in_language(schema.shapes.objects(field.shape, SH.name), language)
+    return (
+        schema.ontology.label(field.path, language)
+        if schema.ontology.graph.about(field.path)
+        else field.name
+    )
+
+
+def linked_nodes(graph: Graph, iri: str) -> set[str]:
+    """What `fields_of` needs the names of."""
+    said = graph.about(iri)
+    return {v for p in said.keys() - {RDF.type} for v in said[p] if not is_literal(v)}
+
+
+def notes_of(graph: Graph, iri: str) -> list[str]:
+    """The nodes whose own statements `fields_of` needs in the graph too."""
+    return [
+        n for p in (VV.involvement, VV.extension, VV.extraColumn) for n in graph.objects(iri, p)
+    ]
+
+
+def fields_of(
+    schema: Schema, graph: Graph, iri: str, names: dict[str, Named], language: str
+) -> list[FieldValues]:
+    said, ontology = graph.about(iri), schema.ontology
+    profile = schema.profile_of(graph.objects(iri, RDF.type))
+    roles: dict[str, list[str]] = {}
+    for involvement in graph.objects(iri, VV.involvement):
+        roles.setdefault(graph.value(involvement, VV.involves) or "", []).append(
+            graph.text(involvement, VV.role)
+        )
+
+    def value(term: str, with_role: bool = False, in_seconds: bool = False) -> FieldValue:
+        role = "、".join(sorted(roles.get(term, ()))) if with_role else ""
+        if is_literal(term):
+            is_length = in_seconds and datatype(term) == XSD.integer
+            return FieldValue(
+                clock(int(lexical(term))) if is_length else lexical(term), term, role=role
+            )
+        if VV.Annotation in names[term].types:
+            return FieldValue(graph.text(term, VV.text), term, role=names[term].label())
+        return FieldValue(names[term].label(language), term, names[term], role)
+
+    found, covered = [], set()
+    for field in profile.fields.values() if profile else ():
+        if field.path in said and profile:
+            terms = graph.objects(iri, field.path)
+            values = [
+                value(term, field.lead_in or bool(field.roles_from), field.reader == "duration")
+                for term in terms
+            ]
+            label, clause = field_label(schema, field, language), profile.cite(field.clause)
+            found.append(FieldValues(field.path, field.name, label, clause, _sorted(values), True))
+            copies = (*ontology.entailed(field.path)[0], field.copy_to)
+            covered |= {(predicate, term) for predicate in copies for term in terms}
+    for predicate in sorted(said.keys() - _DERIVED):
+        if terms := [t for t in graph.objects(iri, predicate) if (predicate, t) not in covered]:
+            name, label = (shorten(ontology.label(predicate, tag)) for tag in ("en", language))
+            found.append(
+                FieldValues(predicate, name, label, "", _sorted(list(map(value, terms))), False)
+            )
+    for column in map(value, graph.objects(iri, VV.extraColumn)):
+        kept = FieldValue(column.text, column.term)
+        found.append(FieldValues(VV.extraColumn, column.role, column.role, "", [kept], False))
+    return found
+
+
+def _sorted(values: list[FieldValue]) -> list[FieldValue]:
+    return sorted(values, key=lambda value: (value.role, value.text))

@@ -1,0 +1,148 @@
+"""A search's criteria from what a caller typed, and its result with labelled facets."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from kb.answers.browse.views import OpenView
+from kb.model.errors import QueryError
+from kb.model.kinds import Kind, short_id
+from kb.model.values.dates import parse_date
+from kb.storage.search.building import FACETS
+from kb.storage.search.criteria import Criteria
+from kb.storage.search.highlights import Piece
+from kb.storage.search.index import Hit
+
+ID_FILTERS = (
+    "collection",
+    "person",
+    "place",
+    "event",
+    "subject",
+    "organization",
+    "heritageElement",
+)
+FILTERS = (
+    "kind",
+    "standard",
+    "decade",
+    *ID_FILTERS,
+    "narrator",
+    "interviewer",
+    "interview",
+    "parent",
+    "withheld",
+)
+
+
+@dataclass(frozen=True)
+class FacetValue:
+    value: str
+    """What to filter by."""
+    label: str
+    count: int
+
+
+def _bound(text: str | None, end: bool) -> date | None:
+    if not text:
+        return None
+    try:
+        when = parse_date(text.strip())
+    except ValueError:
+        when = None
+    if when is None or when.earliest is None:
+        raise QueryError(f"{text!r} is not a date. Write a year, or YYYY-MM-DD.")
+    return when.latest if end else when.earliest
+
+
+def criteria_of(
+    view: OpenView,
+    text: str | None = None,
+    filters: Iterable[tuple[str, str]] = (),
+    since: str | None = None,
+    until: str | None = None,
+) -> Criteria:
+    criteria = Criteria(text or "", (), _bound(since, False), _bound(until, True))
+    standards = {p.standard.id: p.standard.iri for p in view.schema.profiles.values()}
+    for name, value in filters:
+        choices = {"standard": list(standards), "kind": [kind.value for kind in Kind]}.get(name)
+        if choices and value not in choices:
+            raise QueryError(f"There is no {name} {value!r}. Use one of: {', '.join(choices)}.")
+        criteria = criteria.where(
+            name, standards[value] if name == "standard" else short_id(view.iri(value) or value)
+        )
+    return criteria
+
+
+def facets_of(
+    view: OpenView,
+    criteria: Criteria,
+    language: str,
+    size: int = 10,
+    names: tuple[str, ...] = FACETS,
+) -> dict[str, list[FacetValue]]:
+    counted = view.index.facets(criteria, names, max(size, 30))
+    few = ("kind", "decade")
+    counted = {name: found if name in few else found[:size] for name, found in counted.items()}
+    values = [(name, value) for name, found in counted.items() for value, _ in found]
+    labels = filter_labels(view, values, language)
+    standards = {p.standard.iri: p.standard.id for p in view.schema.profiles.values()}
+    return {
+        name: [
+            FacetValue(standards.get(value) or view.iri(value) or value, labels[name, value], count)
+            for value, count in (sorted(found) if name == "decade" else found)
+        ]
+        for name, found in counted.items()
+    }
+
+
+def filter_labels(
+    view: OpenView, filters: Iterable[tuple[str, str]], language: str
+) -> dict[tuple[str, str], str]:
+    def node(name: str, value: str) -> str | None:
+        return (
+            Kind(value).owl_class
+            if name == "kind"
+            else value
+            if name == "standard"
+            else view.iri(value)
+        )
+
+    nodes = {(name, value): node(name, value) for name, value in filters}
+    named = view.named(filter(None, nodes.values()))
+    return {key: named[iri].label(language) if iri else key[1] for key, iri in nodes.items()}
+
+
+def _marked(pieces: list[Piece]) -> dict[str, Any]:
+    highlights, position = [], 0
+    for text, matched in pieces:
+        highlights += [[position, position + len(text)]] if matched else []
+        position += len(text)
+    return {"snippet": "".join(piece.text for piece in pieces), "highlights": highlights}
+
+
+def result_as_json(
+    total: int, hits: list[Hit], facets: dict[str, list[FacetValue]]
+) -> dict[str, Any]:
+    return {
+        "total": total,
+        "hits": [
+            {
+                "id": hit.thing.iri,
+                "label": hit.thing.label,
+                "kind": hit.thing.kind,
+                "score": hit.score,
+            }
+            | _marked(hit.snippet or hit.title)
+            | {
+                "segments": [
+                    {"id": s.iri, "label": s.label, "start": s.start} | _marked(s.snippet)
+                    for s in hit.segments
+                ]
+            }
+            | ({"withheld": True} if hit.thing.withheld else {})
+            for hit in hits
+        ],
+        "facets": {name: [vars(value) for value in values] for name, values in facets.items()},
+    }

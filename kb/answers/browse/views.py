@@ -1,0 +1,96 @@
+"""One view of one generation, open for reading."""
+
+import re
+import weakref
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from pyoxigraph import Triple
+
+from kb.answers.browse.statements import Statements
+from kb.answers.reader import Snapshot
+from kb.model.kinds import Kind, kind_of
+from kb.model.rdf import RDF, RDFS, SKOS, VV, Graph
+from kb.model.schema.ontology import in_language
+from kb.model.schema.schema import Schema
+from kb.storage.leases import View, index_folder, open_view
+from kb.storage.search.index import Index
+
+_SHORT_ID = re.compile("[0-9a-f]{20}")
+_NAMES_KEPT = 50_000
+NAMING = (RDF.type, RDFS.label, SKOS.prefLabel)
+
+
+@dataclass(frozen=True)
+class Named:
+    """Enough of any node to link to it."""
+
+    iri: str
+    labels: list[str]
+    types: list[str]
+
+    @classmethod
+    def within(cls, graph: Graph, iri: str) -> "Named":
+        labels = graph.objects(iri, SKOS.prefLabel) or graph.objects(iri, RDFS.label)
+        return cls(iri, labels, graph.objects(iri, RDF.type))
+
+    @property
+    def kind(self) -> Kind | None:
+        return kind_of(self.types)
+
+    def label(self, language: str = "en") -> str:
+        return in_language(self.labels, language) or self.iri
+
+
+@dataclass(eq=False)
+class OpenView:
+    statements: Statements
+    index: Index
+    schema: Schema
+    base_iri: str
+    everything: Callable[[], Iterable[Triple]]
+    _named: dict[str, Named] = field(default_factory=dict, init=False)
+    """A generation never changes, and the same people and places are on most pages."""
+
+    @cached_property
+    def _merged(self) -> Graph:
+        return self.statements.having(VV.mergedInto)
+
+    @cached_property
+    def size(self) -> int:
+        return self.statements.count()
+
+    def iri(self, given: str) -> str | None:
+        """From an IRI or its last part. One under an earlier base, or merged away, still leads here."""
+        own_id = given.rpartition("/id/")[2]
+        iri = f"{self.base_iri}id/{own_id}"
+        return (
+            self._merged.value(iri, VV.mergedInto) or iri if _SHORT_ID.fullmatch(own_id) else None
+        )
+
+    def named(self, iris: Iterable[str]) -> dict[str, Named]:
+        found = {iri: self._named.get(iri) for iri in iris}
+        lacking = [iri for iri, named in found.items() if named is None]
+        terms = self.schema.ontology.graph
+        read = self.statements.some([iri for iri in lacking if not terms.about(iri)], *NAMING)
+        fresh = {iri: Named.within(terms if terms.about(iri) else read, iri) for iri in lacking}
+        if len(self._named) > _NAMES_KEPT:
+            self._named.clear()
+        self._named.update(fresh)
+        return {iri: named or fresh[iri] for iri, named in found.items()}
+
+
+def open_for_browsing(snapshot: Snapshot, view: View, schema: Schema) -> OpenView:
+    """The generation is kept from deletion for as long as the result is referred to."""
+    base_iri = snapshot.settings.base_iri
+    with ExitStack() as lease:
+        store: Any = lease.enter_context(open_view(snapshot.generation, view))
+        index = Index(index_folder(snapshot.generation, view), base_iri)
+        opened = OpenView(
+            Statements(store.query), index, schema, base_iri, lambda: (q.triple for q in store)
+        )
+        weakref.finalize(opened, lease.pop_all().close)
+    return opened

@@ -1,0 +1,1 @@
+"""Records to identity, access and triples. Pure: no disk and no clock."""

@@ -1,0 +1,315 @@
+"""Who goes by a pseudonym, and in which records their real name gives way to it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from urllib.parse import unquote
+
+from kb.derivation.graph.writer import local_id
+from kb.derivation.joins.containers import scopes
+from kb.derivation.joins.people import People
+from kb.derivation.joins.renditions import Renditions
+from kb.derivation.joins.structure import Structure
+from kb.model.description import Description, Key
+from kb.model.folding import fold, narrow
+from kb.model.rdf import DCTERMS, VV
+from kb.model.values.model import FileName, Named, Pseudonym, Value
+from kb.model.values.name_forms import Match, NameForms, bare_name, name_key, plain, replaced
+from kb.model.values.splitting import says_none, says_unknown
+
+BLANK = "○○○"
+OTHER_NAMES = (VV.hanjaName, VV.romanName, VV.formerName, VV.narratorFormerName)
+_NAME_LIKE = re.compile("[\u3400-\u9fff]{2,4}|[가-힣]{2,4}")
+_IN_A_NUMBER = re.compile(r"-([^-]+)-\d+$")
+_HAN = re.compile("[\u3400-\u9fff\uf900-\ufaff]")
+
+
+def own_people(record: Description, structure: Structure | None = None) -> list[Value]:
+    """Whom a bare pseudonym stands for: the record's person, its narrators, or its only person."""
+    if own := record.values.get(VV.personalName) or record.values.get(VV.narrator):
+        return list(own)
+    interview = (
+        structure and record.key in structure.attachments and structure.loaded_interview(record.key)
+    )
+    if interview:
+        return own_people(interview)
+    named = [v for f, v in record.read_as("person", "agent") if f.path != VV.interviewer]
+    people = {v.key: v for v in named if isinstance(v, Named) and v.kind == VV.Person}
+    return list(people.values()) if len(people) == 1 else []
+
+
+def stated_pseudonyms(
+    record: Description, structure: Structure | None = None
+) -> list[tuple[str, str]] | None:
+    """(real name, pseudonym) for each; None where they cannot be paired with the record's people."""
+    values = record.values.get(VV.pseudonym, ())
+    pairs = [(v.real, v.alias) for v in values if isinstance(v, Pseudonym) and v.real]
+    bare = [v for v in values if not (isinstance(v, Pseudonym) and v.real)]
+    if any(isinstance(value, Pseudonym) for value in bare):
+        people = own_people(record, structure)
+        if len(bare) < len(people) or any(isinstance(v, Pseudonym) for v in bare[len(people) :]):
+            return None
+        pairs += [
+            (p.text, v.alias)
+            for p, v in zip(people, bare, strict=False)
+            if isinstance(v, Pseudonym)
+        ]
+    return pairs
+
+
+def names_spelt_in(record: Description, structure: Structure) -> Iterator[tuple[Value, str]]:
+    """Each identifier whose place for the narrator holds somebody else, with that name."""
+    naming = record.profile.fields.get(DCTERMS.identifier)
+    if not naming or not (naming.file_letter or naming.check == "collectionNumber"):
+        return
+    narrators = record.values.get(VV.narrator)
+    if not narrators and (interview := structure.loaded_interview(record.key)):
+        narrators = interview.values.get(VV.narrator)
+    for identifier in record.values.get(DCTERMS.identifier, ()) if narrators else ():
+        if isinstance(identifier, FileName):
+            spelt = identifier.parts[1:]
+        else:
+            spelt = tuple(map(fold, _IN_A_NUMBER.findall(identifier.key)))
+        if spelt and not any(value.key in spelt for value in narrators or ()):
+            known = [form for v in narrators or () for form in (bare_name(v.text), fold(v.text))]
+            for name in re.split("[、,·+_]", bare_name(spelt[-1]).rstrip("0123456789")):
+                if _NAME_LIKE.fullmatch(name) and not any(name in k or k in name for k in known):
+                    yield identifier, name
+
+
+@dataclass(eq=False)
+class Concealed:
+    """Someone who has a pseudonym."""
+
+    aliases: set[str] = field(default_factory=set)
+    names: set[str] = field(default_factory=set)
+    people: set[Key] = field(default_factory=set)
+    """The keys of their nodes."""
+    scopes: set[Key] = field(default_factory=set)
+    stated_in: set[Key] = field(default_factory=set)
+    own: set[Key] = field(default_factory=set)
+    """The records in which a given or family name alone means them."""
+    namesakes: dict[Key, Description] = field(default_factory=dict)
+    """Others of their name, each with a record that shows them to be someone else."""
+    spared: set[Key] = field(default_factory=set)
+    """The records and scopes in which the name means a namesake."""
+
+    @property
+    def alias(self) -> str:
+        return min(self.aliases)
+
+    @cached_property
+    def forms(self) -> NameForms:
+        return NameForms(self.names)
+
+    def instead_of(self, match: Match) -> str:
+        words = self.alias.split()
+        is_plain = len(words) == 2 and all(word.istitle() and word.isalpha() for word in words)
+        return words[match.part == "family"] if match.part and is_plain else self.alias
+
+
+class Pseudonyms:
+    """`same` gives, for the last part of a person's IRI, those that staff have joined it with."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        holds: Iterable[Description],
+        renditions: Renditions,
+        public: Collection[Key],
+        same: dict[str, frozenset[str]],
+    ) -> None:
+        self._structure, self._renditions = structure, renditions
+        self.concealed: list[Concealed] = []
+        self.misnamed = {
+            key: found
+            for key, record in structure.records.items()
+            if (found := list(names_spelt_in(record, structure)))
+        }
+        """The identifiers that are withheld, and the names that they spell."""
+        self.unnamed: dict[Key, set[str]] = defaultdict(set)
+        for key, found in self.misnamed.items():
+            named = {
+                bare_name(v.text) for _, v in structure.records[key].read_as("person", "agent")
+            }
+            for other in renditions.with_files(renditions.of(key)):
+                self.unnamed[other] |= {name for _, name in found} - named
+        stating = [d for d in (*structure.records.values(), *holds) if VV.pseudonym in d.values]
+        if stating:
+            self._gather(stating, People(structure.records.values(), structure, public), same)
+        self._by_anchor: dict[str, list[Concealed]] = defaultdict(list)
+        self._by_record: dict[Key, list[Concealed]] = defaultdict(list)
+        for person in self.concealed:
+            for anchor in person.forms.anchors:
+                self._by_anchor[anchor].append(person)
+            for key in person.own:
+                self._by_record[key].append(person)
+        self._in_hanja = [person for person in self.concealed if person.forms.may_be_in_hanja]
+        self._named_in = lru_cache(maxsize=65536)(self._find_named)
+
+    def _gather(
+        self, stating: list[Description], people: People, same: dict[str, frozenset[str]]
+    ) -> None:
+        structure = self._structure
+        mentions: dict[str, list[tuple[Description, Value, Key, bool]]] = defaultdict(list)
+        by_id: dict[str, list[tuple[Description, Value, Key, bool]]] = defaultdict(list)
+        for record in structure.records.values():
+            for value, key, is_own in _people_in(record, people):
+                mentions[name_key(value.text)].append((record, value, key, is_own))
+                by_id[local_id(key) if same else ""].append((record, value, key, is_own))
+        found: dict[tuple[str, frozenset[Key]], Concealed] = {}
+        for record in stating:
+            pairs = stated_pseudonyms(record, structure)
+            if pairs is None:
+                pairs = [(value.text, BLANK) for value in own_people(record, structure)]
+            for real, alias in pairs:
+                named = mentions.get(name_key(real), [])
+                if name_key(real) == name_key(alias):
+                    continue
+                near = self._renditions.of(record.key)
+                keys = {key for r, _, key, _ in named if r.key == record.key}
+                keys = keys or {key for r, _, key, _ in named if r.key in near}
+                person = found.setdefault(
+                    (name_key(real), frozenset(keys or scopes(record))), Concealed()
+                )
+                person.aliases.add(alias)
+                person.names.add(real)
+                person.people |= keys
+                person.scopes.update(scopes(record))
+                person.stated_in.add(record.key)
+                person.own |= (
+                    near if real in (v.text for v in own_people(record, structure)) else set()
+                )
+        for (name, _), person in found.items():
+            self._widen(person, mentions.get(name, []), by_id, same)
+        self.concealed = list(found.values())
+
+    def _widen(
+        self,
+        person: Concealed,
+        named: list[tuple[Description, Value, Key, bool]],
+        by_id: dict[str, list[tuple[Description, Value, Key, bool]]],
+        same: dict[str, frozenset[str]],
+    ) -> None:
+        """To their other records and names, and no further than a namesake's."""
+        stated = set(person.people)
+        person.scopes |= {s for r, _, key, _ in named if key in stated for s in scopes(r)}
+        for record, value, key, _ in named:
+            # Only an identifier or a birth date tells two of one name apart within a collection.
+            spelt_alike = any(v.key == value.key and k in stated for _, v, k, _ in named)
+            told_apart = spelt_alike and key not in stated and key[-1] != "which?"
+            if not told_apart and not person.scopes.isdisjoint(scopes(record)):
+                person.people.add(key)
+        joined = {other for key in person.people for other in same.get(local_id(key), ())}
+        matched = [mention for other in sorted(joined) for mention in by_id.get(other, ())]
+        person.people |= {key for _, _, key, _ in matched}
+        for record, value, key, is_own in (*named, *matched):
+            if key in person.people:
+                person.names.add(value.text)
+                person.scopes.update(scopes(record))
+                if is_own:
+                    person.own |= self._renditions.of(record.key)
+                if is_own and len(own_people(record)) == 1:
+                    person.names |= {
+                        v.text for p in OTHER_NAMES for v in record.get(p, Value) if _is_name(v)
+                    }
+        for record, _, key, is_own in named:
+            if is_own and key not in person.people:
+                person.namesakes.setdefault(key, record)
+                person.spared |= self._renditions.with_files(self._renditions.of(record.key))
+                person.spared |= set(scopes(record)) - person.scopes
+        person.own = self._renditions.with_files(person.own)
+        person.spared -= person.own
+
+    def __bool__(self) -> bool:
+        return bool(self.concealed or self.misnamed)
+
+    def touches(self, key: Key) -> bool:
+        return bool(self.concealed) or key in self.unnamed
+
+    def _find_named(self, text: str) -> list[tuple[Concealed, list[Match]]]:
+        flat = plain(text)
+        likely = [p for anchor, found in self._by_anchor.items() if anchor in flat for p in found]
+        likely += self._in_hanja if _HAN.search(text) else []
+        return [(p, found) for p in dict.fromkeys(likely) if (found := list(p.forms.find(text)))]
+
+    def _applies(self, person: Concealed, record: Description) -> bool:
+        if record.key in person.own or not person.spared:
+            return True
+        item = self._structure.records.get(
+            self._structure.items_of_files.get(record.key, ()), record
+        )
+        return record.key not in person.spared and not person.spared.issuperset(scopes(item))
+
+    def conceal(self, text: str, record: Description, parts_too: bool = True) -> str:
+        """The text of a record as the public may read it."""
+        own = self._by_record.get(record.key, [])
+        found = [(m, p.instead_of(m)) for p in own for m in p.forms.find(text, parts_too)]
+        if any(match.part for match, _ in found):
+            # The interviewer may have the same given name.
+            others = [
+                v.text for _, v in record.read_as("person", "agent") if not self._named_in(v.text)
+            ]
+            theirs = [m.span() for name in others for m in re.finditer(re.escape(name), text)]
+            found = [
+                (m, t)
+                for m, t in found
+                if not (m.part and any(a <= m.start and m.end <= b for a, b in theirs))
+            ]
+        nearest_first = sorted(
+            self._named_in(text), key=lambda f: f[0].scopes.isdisjoint(scopes(record))
+        )
+        found += [
+            (m, p.alias)
+            for p, matches in nearest_first
+            if self._applies(p, record)
+            for m in matches
+        ]
+        for name in self.unnamed.get(record.key, ()):
+            found += [(match, BLANK) for match in _forms_of(name).find(text)]
+        return replaced(text, found) if found else text
+
+    def gives_away(self, address: str, record: Description) -> bool:
+        text = unquote(address)
+        return (
+            any(
+                person.forms.is_within(text, record.key in person.own)
+                for person in dict.fromkeys(
+                    [
+                        *self._by_record.get(record.key, ()),
+                        *(
+                            p
+                            for a, found in self._by_anchor.items()
+                            if a in plain(text)
+                            for p in found
+                        ),
+                    ]
+                )
+                if self._applies(person, record)
+            )
+            or self.conceal(text, record) != text
+        )
+
+
+@lru_cache(maxsize=1024)
+def _forms_of(name: str) -> NameForms:
+    return NameForms([name])
+
+
+def _is_name(value: Value) -> bool:
+    return not (says_none(value.text) or says_unknown(value.text)) and len(narrow(value.text)) > 1
+
+
+def _people_in(record: Description, people: People) -> Iterator[tuple[Value, Key, bool]]:
+    """Each person's name and key, and whether the record is their own or what they told."""
+    for value in (
+        record.values.get(VV.personalName, ())[:1] if record.profile.is_a(VV.Person) else ()
+    ):
+        yield value, people.described_by(record), True
+    own = own_people(record)
+    for owner, value in record.read_as("person", "agent"):
+        if isinstance(value, Named) and value.kind == VV.Person:
+            is_own = owner.path == VV.narrator or (owner.path == DCTERMS.creator and value in own)
+            yield value, people.named(record, owner.path, value), is_own

@@ -1,0 +1,146 @@
+"""The records as the public may know them. The public view is built from these alone."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from kb.derivation.access.concealing import concealed
+from kb.derivation.access.decisions import Decisions
+from kb.derivation.access.passages import Blackout, Blackouts
+from kb.derivation.access.policy import FieldPolicy
+from kb.derivation.access.pseudonyms import Pseudonyms
+from kb.derivation.access.statements import ALWAYS, opens_on
+from kb.derivation.access.veil import Veil
+from kb.derivation.joins.containers import container_key, scopes
+from kb.derivation.joins.structure import Structure
+from kb.model.description import Description, Key
+from kb.model.folding import fold
+from kb.model.rdf import DCTERMS, VV
+from kb.model.records import Record
+from kb.model.schema.profile import Field, Nature
+from kb.model.values.model import (
+    BirthYear,
+    Contents,
+    Named,
+    Reference,
+    Term,
+    Transcript,
+    Value,
+    When,
+)
+from kb.model.values.timed import write_timed
+
+_SPEECH = (VV.mediaAddress, VV.transcript, VV.timedText)
+
+
+class Redaction:
+    def __init__(
+        self,
+        structure: Structure,
+        decisions: Decisions,
+        blackouts: Blackouts,
+        policy: FieldPolicy,
+        pseudonyms: Pseudonyms,
+        veil: Veil,
+    ) -> None:
+        self._structure = structure
+        self._decisions, self._public = decisions, decisions.public
+        self._pseudonyms, self._veil = pseudonyms, veil
+        self._blackouts = blackouts
+        self._policy = policy
+        self._named: set[tuple[Key, str | None, str]] = set()
+        """(scope, property, name) of each person whom open testimony names."""
+
+    def descriptions(self) -> list[Description]:
+        public = [d for key, d in self._structure.records.items() if key in self._public]
+        leading = (Nature.TESTIMONY, Nature.AUTHORITY)
+        testimony = [self.redact(d, False) for d in public if d.profile.nature in leading]
+        for description in testimony:
+            for field, value in description.read_as("person", "agent"):
+                if isinstance(value, Named) and value.kind == VV.Person:
+                    for scope in scopes(self._structure.records[description.key]):
+                        self._named |= {(scope, field.path, value.key), (scope, None, value.key)}
+        return testimony + [self.redact(d, True) for d in public if d.profile.nature not in leading]
+
+    def redact(self, description: Description, only_lists: bool) -> Description:
+        blackout = self._blackouts.over(description.key)
+        values: dict[str, tuple[Value, ...]] = {}
+        for path, all_values in description.values.items():
+            field = description.profile.fields[path]
+            if self._policy.hides(field):
+                kept = tuple(self._in_place_of(field, all_values))
+            elif self._is_held_back(description.key, field):
+                kept = ()
+            else:
+                kept = tuple(
+                    v for v in all_values if self._shows(description, field, v, only_lists)
+                )
+            if blackout:
+                kept = tuple(_outside(blackout, field, kept))
+            if kept:
+                values[path] = all_values if kept == all_values else kept
+        if self._pseudonyms.touches(description.key):
+            values = concealed(description, values, self._pseudonyms, self._veil)
+        for path, field in description.profile.fields.items():
+            if field.roles_from and (path in values) != (field.roles_from in values):
+                # Names and titles pair by position, so neither may outlive the other.
+                values.pop(field.roles_from, None)
+                if path in values:
+                    values[path] = tuple(replace(value, role="") for value in values[path])
+        nothing_typed = Record(description.profile.id, {})
+        return replace(description, record=nothing_typed, values=values)
+
+    def _is_held_back(self, key: Key, field: Field) -> bool:
+        decisions = self._decisions
+        if field.path == DCTERMS.tableOfContents:
+            return key in decisions.description_only
+        if field.path in _SPEECH:
+            return key in decisions.without_speech
+        return field.retells and key in decisions.without_summary
+
+    def _in_place_of(self, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
+        if self._policy.shows_birth_year(field):
+            for value in values:
+                if isinstance(value, When) and value.year:
+                    yield BirthYear(str(value.year), value.year)
+
+    def _shows(
+        self, description: Description, field: Field, value: Value, only_lists: bool
+    ) -> bool:
+        if value.role and fold(value.role) in map(fold, field.staff_only_roles):
+            return False
+        if isinstance(value, Reference):
+            # A closed record and one that was never loaded must look alike, so neither is shown.
+            link = self._structure.link(description, field, value)
+            return not link.pending and not self._public.isdisjoint(link.targets)
+        if isinstance(value, Named):
+            if value.kind in (VV.Project, VV.Collection) and only_lists:
+                return container_key(description, value) in self._public
+            if value.kind == VV.Person and only_lists:
+                within = scopes(description)
+                return any((s, field.confirmed_by, value.key) in self._named for s in within)
+        if field.path == VV.mediaAddress:
+            limits = [v for f, v in description.statements() if f.governs == "media"]
+            return opens_on(limits, None, self._structure.schema.ontology) == ALWAYS
+        return True
+
+
+def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
+    """What may be shown of a field in an interview that has a closed passage."""
+    # A file's size and checksum would let a guess at the hidden words be tested.
+    if field.path in (VV.mediaAddress, VV.byteSize, VV.sha256):
+        return
+    for value in values:
+        if isinstance(value, Contents):
+            yield Contents("", blackout.visible(value.segments))
+        elif isinstance(value, Transcript):
+            if cues := blackout.visible(value.cues):
+                yield Transcript(write_timed(cues), cues)
+        elif field.reader == "contents":
+            continue
+        elif _is_not_testimony(value) or not blackout.repeats(value.role + value.text):
+            yield value
+
+
+def _is_not_testimony(value: Value) -> bool:
+    places_it = isinstance(value, Named) and value.kind in (VV.Project, VV.Collection)
+    return places_it or isinstance(value, Term | When | BirthYear)

@@ -1,0 +1,68 @@
+"""Which entries of a loaded heritage list a record's 非遗项目 means."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from kb.model.description import Description, Key
+from kb.model.folding import fold
+from kb.model.rdf import DCTERMS, VV
+from kb.model.values.model import Named, Number, Text, When
+
+_BATCH = re.compile("第([一二三四五六七八九十]|[0-9]+)批")
+_YEAR = re.compile(r"\((\d{4})年\)")
+
+
+class HeritageList:
+    def __init__(self, descriptions: Iterable[Description]) -> None:
+        self._by_name: dict[str, list[Description]] = defaultdict(list)
+        self._by_code: dict[str, list[Description]] = defaultdict(list)
+        for entry in descriptions:
+            if entry.profile.is_a(VV.HeritageElement):
+                for title in entry.get(DCTERMS.title, Text):
+                    self._by_name[fold(title.text)].append(entry)
+                for code in entry.keys(VV.elementCode) + entry.keys(VV.entryCode):
+                    self._by_code[code].append(entry)
+
+    def __bool__(self) -> bool:
+        return bool(self._by_name)
+
+    def any_entry(self) -> list[Key]:
+        return next(([entries[0].key] for entries in self._by_name.values()), [])
+
+    def entries(self, record: Description, element: Named) -> list[Key]:
+        """Each clue narrows the candidates, unless it would leave none. Several may remain."""
+        entry_codes = record.keys(VV.entryCode)
+        codes = record.keys(VV.elementCode) + entry_codes
+        named = self._by_name.get(element.key, [])
+        found = [e for code in codes for e in self._by_code.get(code, ())] or named
+        lists = "".join(fold(name.text) for name in record.get(VV.heritageList, Text))
+        batches = {_batch_number(batch) for batch in _BATCH.findall(lists)}
+        years = set(map(int, _YEAR.findall(lists)))
+        places = record.get(VV.place, Named)
+        clues: list[Callable[[Description], bool]] = [
+            lambda entry: entry in named,
+            lambda entry: entry.first_key(VV.entryCode) in entry_codes,
+            lambda entry: any(n.number in batches for n in entry.get(VV.batch, Number)),
+            lambda entry: any(when.year in years for when in entry.get(VV.announcedOn, When)),
+            lambda entry: _applicant(entry) == _applicant(record) != "",
+            lambda entry: any(_lies_in(p, r) for r in entry.get(VV.place, Named) for p in places),
+        ]
+        for clue in clues:
+            if len(found) > 1:
+                found = list(filter(clue, found)) or found
+        return sorted({entry.key for entry in found})
+
+
+def _batch_number(numeral: str) -> int:
+    return int(numeral) if numeral.isdigit() else "一二三四五六七八九十".index(numeral) + 1
+
+
+def _applicant(description: Description) -> str:
+    return "".join(fold(value.text) for value in description.get(VV.applicant, Text))
+
+
+def _lies_in(place: Named, region: Named) -> bool:
+    if place.code.isdigit() and region.code.isdigit():
+        return place.code.startswith(re.sub("(?:00)+$", "", region.code))
+    return place.key == region.key

@@ -1,0 +1,174 @@
+"""How records hang together: references, part-of links and interviews."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from kb.derivation.graph.writer import local_id
+from kb.derivation.joins.containers import (
+    container_key,
+    levels_above,
+    named_containers,
+    parent_component,
+    project_name,
+)
+from kb.derivation.joins.interviews import Attachment, Interviews
+from kb.model.description import Description, Key
+from kb.model.rdf import DCTERMS, VV
+from kb.model.schema.profile import Field, Nature
+from kb.model.schema.schema import Schema
+from kb.model.values.file_names import file_key
+from kb.model.values.model import Named, Reference
+from kb.model.values.names import title_key
+
+_FORMATS = {DCTERMS.isFormatOf, DCTERMS.hasFormat, DCTERMS.isVersionOf, DCTERMS.hasVersion}
+
+
+class Link(NamedTuple):
+    """Where a reference leads."""
+
+    targets: tuple[Key, ...]
+    pending: bool = False
+    own_project: bool = False
+
+
+class Structure:
+    def __init__(self, descriptions: Iterable[Description], schema: Schema) -> None:
+        self.schema = schema
+        self.records = {description.key: description for description in descriptions}
+        self.mentioned_containers: set[Key] = set()
+        self._by_identifier: dict[str, list[Key]] = defaultdict(list)
+        self._containers_by_name: dict[str, set[Key]] = defaultdict(set)
+        self._levels_without_zeros: dict[Key, list[Key]] = defaultdict(list)
+        for description in self.records.values():
+            self._index(description)
+        interviews = Interviews(self.records.values())
+        self.attachments: dict[Key, Attachment] = {}
+        self.links: dict[tuple[Key, str, str], Link] = {}
+        self.parents: dict[Key, list[Key]] = defaultdict(list)
+        """What each thing is directly part of."""
+        self.gates: dict[Key, list[Key]] = defaultdict(list)
+        """What can close each thing: its parents, and more."""
+        self.formats: dict[Key, list[Key]] = defaultdict(list)
+        """Each record's other formats and versions, whichever of the two says so."""
+        for key, description in self.records.items():
+            self.attachments[key] = interviews.attach(description)
+            self._place(description)
+            self._follow_references(description)
+        self.items_of_files = self._attached_files()
+
+    def _attached_files(self) -> dict[Key, Key]:
+        files = [d for d in self.records.values() if d.profile.nature is Nature.ATTACHMENT]
+        items = (key for key, d in self.records.items() if files and d.profile.is_a(VV.Item))
+        by_id = {local_id(key): key for key in items}
+        return {
+            file.key: item for file in files if (item := by_id.get(file.first_key(VV.attachedTo)))
+        }
+
+    def _index(self, description: Description) -> None:
+        key, profile = description.key, description.profile
+        if profile.level:
+            self._by_identifier[description.number].append(key)
+            self._levels_without_zeros[_without_zeros(key)].append(key)
+        elif not profile.is_a(VV.Agent):
+            for identifier in description.keys(DCTERMS.identifier):
+                self._by_identifier[identifier].append(key)
+        if profile.is_a(VV.Project) or profile.is_a(VV.Collection):
+            self._containers_by_name[key[-1]].add(key)
+        for predicate in (VV.project, VV.collection, VV.listedCollection, VV.activeIn):
+            for mention in description.get(predicate, Named):
+                container = container_key(description, mention)
+                self._containers_by_name[mention.key].add(container)
+                self.mentioned_containers.add(container)
+
+    def _part_of(self, part: Key, whole: Key) -> None:
+        if whole not in self.parents[part]:
+            self.parents[part].append(whole)
+            self.gates[part].append(whole)
+
+    def _place(self, description: Description) -> None:
+        key = description.key
+        self.gates[key] += self.attachments[key].gates
+        projects = named_containers(description, VV.project)
+        collections = named_containers(description, VV.collection)
+        if description.profile.is_a(VV.Agent):
+            self.gates[key] += projects
+        else:
+            for whole in collections or projects:
+                self._part_of(key, whole)
+            self.gates[key] += projects
+        if project_name(description):
+            for collection in collections:
+                for project in projects:
+                    self._part_of(collection, project)
+        for collection in named_containers(description, VV.listedCollection):
+            self._part_of(collection, key)
+        if unit := parent_component(description):
+            self._part_of(key, unit)
+        part = key
+        for level in reversed(levels_above(description, self.schema)):
+            if level[-1]:
+                self._part_of(part, level)
+                part = level
+            if level not in self.records:
+                # A spreadsheet may have dropped the zeros from one of the two tables.
+                self.gates[key] += self._levels_without_zeros.get(_without_zeros(level), ())
+
+    def _follow_references(self, description: Description) -> None:
+        key = description.key
+        for field, value in description.read_as("reference"):
+            if not isinstance(value, Reference):
+                continue
+            link = self.links[key, field.path, value.key] = self._resolve(description, field, value)
+            if link.pending or link.own_project:
+                continue
+            forwards, _ = self.schema.ontology.entailed(field.path)
+            for target in link.targets:
+                if DCTERMS.isPartOf in forwards:
+                    self._part_of(key, target)
+                if DCTERMS.hasPart in forwards:
+                    self._part_of(target, key)
+                if self.links_formats(field.path) and self._are_testimony(key, target):
+                    self.formats[key].append(target)
+                    self.formats[target].append(key)
+
+    def links_formats(self, predicate: str) -> bool:
+        return not _FORMATS.isdisjoint(self.schema.ontology.entailed(predicate)[0])
+
+    def _are_testimony(self, *keys: Key) -> bool:
+        return all(
+            key in self.records and self.records[key].profile.nature is Nature.TESTIMONY
+            for key in keys
+        )
+
+    def _resolve(self, description: Description, field: Field, reference: Reference) -> Link:
+        key, profile = description.key, description.profile
+        found = self._by_identifier.get(reference.key) or self._by_identifier.get(
+            file_key(reference.key), []
+        )
+        # What the same catalogue would call it comes first, then the same standard.
+        expected = (*key[:-1], reference.key)
+        if profile.is_a(VV.Project) or profile.is_a(VV.Collection):
+            name = title_key(reference.text)
+            named = self._containers_by_name.get(name, ())
+            found = [*found, *(k for k in named if k[0].startswith(f"{profile.standard.id}-"))]
+            expected = (*key[:-1], name)
+        for length in (len(key) - 1, 1):
+            found = [k for k in found if k[:length] == key[:length]] or found
+        if not found:
+            return Link((expected,), pending=True)
+        own_project = found == named_containers(description, VV.project) and (
+            DCTERMS.hasPart in self.schema.ontology.entailed(field.path)[0]
+        )
+        return Link(tuple(sorted(set(found))), own_project=own_project)
+
+    def link(self, description: Description, field: Field, reference: Reference) -> Link:
+        return self.links[description.key, field.path, reference.key]
+
+    def loaded_interview(self, item: Key) -> Description | None:
+        interviews = self.attachments[item].interviews
+        return self.records.get(interviews[0]) if interviews else None
+
+
+def _without_zeros(key: Key) -> Key:
+    return tuple(part.lstrip("0") for part in key)

@@ -1,1 +1,0 @@
-"""What harvesters get, and when it last changed."""

@@ -1,0 +1,1 @@
+"""Records, profiles, values, problems and kinds of thing."""

@@ -1,0 +1,54 @@
+"""The kinds of thing that can be listed and searched."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from kb.model.rdf import VV, Graph
+
+
+class Kind(StrEnum):
+    ITEM = "item"
+    INTERVIEW = "interview"
+    PERSON = "person"
+    EVENT = "event"
+    PLACE = "place"
+    PROJECT = "project"
+    COLLECTION = "collection"
+    RECORD_SET = "recordSet"
+    HERITAGE_ELEMENT = "heritageElement"
+    ORGANIZATION = "organization"
+    SUBJECT = "subject"
+
+    @property
+    def owl_class(self) -> str:
+        return VV[self[0].upper() + self[1:]]
+
+
+CONTAINERS = (Kind.PROJECT, Kind.COLLECTION, Kind.RECORD_SET)
+TESTIMONY = (Kind.ITEM, Kind.INTERVIEW)
+
+_BY_CLASS = {kind.owl_class: kind for kind in Kind}
+
+
+def kind_of(types: Iterable[str]) -> Kind | None:
+    return next((_BY_CLASS[owl_class] for owl_class in types if owl_class in _BY_CLASS), None)
+
+
+def short_id(iri: str) -> str:
+    """What follows /id/."""
+    return iri.rpartition("/")[2]
+
+
+def segment_order(graph: Graph, segment: str) -> tuple[str, int, str]:
+    """The contents list first, and then each transcript."""
+    return (
+        graph.text(segment, VV.transcribedIn),
+        int(graph.text(segment, VV.position) or 0),
+        segment,
+    )
+
+
+def period_of(graph: Graph, node: str) -> str:
+    """Its bounds in ISO 8601: a day, or an interval with .. for an end that is not known."""
+    days = [graph.text(node, bound) for bound in (VV.earliest, VV.latest)]
+    return "/".join(dict.fromkeys(day or ".." for day in days)) if any(days) else ""

@@ -1,0 +1,118 @@
+"""Writes an index."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import tantivy
+
+from kb.model.folding import narrow
+from kb.storage.search.entries import MENTIONED, Entry
+from kb.storage.search.tokens import BREAK, HAN, HANGUL, readings, spaced
+
+FACETS = ("kind", "standard", "collection", "person", "place", "event", "subject", "decade")
+_FILTERS = (
+    *("narrator", "interviewer", "interview", "parent", "organization", "heritageElement"),
+    *("withheld", "exact"),
+)
+_SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
+_WRITER_BYTES = 80_000_000
+_DIGITS = re.compile(r"\d+")
+_SORTED_CHARACTERS = 48
+_spaced = lru_cache(maxsize=8192)(spaced)
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+
+
+@cache
+def _schema() -> tantivy.Schema:
+    builder = tantivy.SchemaBuilder()
+    exactly = {"tokenizer_name": "raw", "index_option": "basic"}
+    builder.add_text_field("id", stored=True, fast=False, **exactly)
+    for name in (*FACETS, *_SORT_KEYS, *_FILTERS):
+        builder.add_text_field(
+            name, stored=False, fast=name not in _FILTERS or name == "narrator", **exactly
+        )
+    for name in ("names", "text", "reading", "hangul"):
+        builder.add_text_field(name, tokenizer_name="whitespace")
+    for name in ("earliest", "latest"):
+        builder.add_integer_field(name, indexed=True, fast=True)
+    for name in ("summary", "content"):
+        builder.add_bytes_field(name, stored=True)
+    return builder.build()
+
+
+def _tokens(texts: Iterable[str]) -> str:
+    return f" {BREAK} ".join(map(_spaced, texts))
+
+
+def _sort_key(text: str, own_id: str) -> str:
+    """Hexadecimal, so that it is safe in a cursor and in a range query."""
+    return f"{narrow(text).casefold()[:_SORTED_CHARACTERS].encode().hex()}00{own_id}"
+
+
+def as_document(entry: Entry) -> tantivy.Document:
+    names, is_name = entry.names, entry.kind in MENTIONED
+    earliest, latest = entry.earliest.replace("-", ""), entry.latest.replace("-", "")
+    spoken = [f"{label}\n{text}" for _, label, _, text in entry.segments]
+    read = names if is_name else [*names, *entry.linked] if HANGUL.search(names[0]) else []
+    named = [*entry.people, names[0]] if is_name else entry.people
+    number = _DIGITS.sub(lambda digits: digits[0].zfill(6), entry.number)
+    summary = [names[0], entry.kind, entry.owl_class, entry.earliest, entry.latest, entry.withheld]
+    content = [names, entry.abstract, entry.texts, entry.linked, entry.segments]
+    fields: dict[str, Any] = {
+        "id": entry.id,
+        "kind": entry.kind.value,
+        "summary": _as_json(summary).encode(),
+        "content": _as_json(content).encode(),
+        "exact": ["".join(_spaced(name).split()) for name in names],
+        "names": _tokens(names),
+        "text": _tokens([entry.abstract, *entry.texts, *spoken, *entry.linked, earliest[:4]]),
+        "reading": _tokens(r for name in read if HAN.search(name) for r in readings(name)),
+        "hangul": _tokens(name for name in named if HANGUL.match(name)),
+        "by_label": _sort_key(names[0], entry.id),
+        "by_number": _sort_key(number or names[0], entry.id),
+        "by_date": (earliest or "f" * 8) + entry.id,
+        "by_recent": (f"{99999999 - int(latest):08}" if latest else "f" * 8) + entry.id,
+    }
+    fields |= {str(name): list(ids) for name, ids in entry.links.items() if ids}
+    if entry.withheld:
+        fields["withheld"] = "yes"
+    if earliest:
+        fields |= {"earliest": int(earliest), "latest": int(latest), "decade": f"{earliest[:3]}0"}
+    return tantivy.Document.from_dict(fields, _schema())
+
+
+class IndexWriter:
+    """Adds to a new index, or to a copy of one. OSError if it cannot be written."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        with _failing_as_os_error():
+            # One thread keeps the entries in their order.
+            index = tantivy.Index(_schema(), str(folder))
+            self._writer = index.writer(_WRITER_BYTES, num_threads=1)
+
+    def add(self, document: tantivy.Document) -> None:
+        with _failing_as_os_error():
+            self._writer.add_document(document)
+
+    def delete(self, own_id: str) -> None:
+        self._writer.delete_documents_by_term("id", own_id)
+
+    def finish(self) -> None:
+        with _failing_as_os_error():
+            self._writer.commit()
+            self._writer.wait_merging_threads()
+
+
+@contextmanager
+def _failing_as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        # How tantivy reports a full disk.
+        raise OSError(str(error)) from error

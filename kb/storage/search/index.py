@@ -1,0 +1,189 @@
+"""Lists, ranked hits, facets and suggestions from one view's index."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tantivy
+from tantivy import Occur, Order, Query
+
+from kb.model.errors import QueryError
+from kb.model.kinds import Kind
+from kb.storage.search.criteria import Criteria, Sort, name_query, phrase_query, to_query
+from kb.storage.search.highlights import Highlighter, Piece
+
+DEEPEST_HIT = 10_000
+_EVERY_VALUE = 100_000_000
+_SORT_FIELDS = {
+    Sort.LABEL: "by_label",
+    Sort.LABEL_DESC: "by_label",
+    Sort.DATE: "by_date",
+    Sort.DATE_DESC: "by_recent",
+    Sort.IDENTIFIER: "by_number",
+}
+
+
+class Summary(NamedTuple):
+    """Enough of a thing to list it."""
+
+    iri: str
+    label: str
+    kind: Kind
+    owl_class: str
+    earliest: str
+    latest: str
+    withheld: bool
+
+
+class SegmentHit(NamedTuple):
+    iri: str
+    label: str
+    start: int | None
+    snippet: list[Piece]
+
+
+@dataclass(frozen=True)
+class Hit:
+    thing: Summary
+    score: float
+    title: list[Piece]
+    snippet: list[Piece]
+    segments: list[SegmentHit]
+
+
+@dataclass(frozen=True)
+class Page:
+    total: int
+    things: list[Summary]
+    cursors: list[str]
+    has_previous: bool
+    has_next: bool
+
+
+class Index:
+    def __init__(self, folder: Path, base_iri: str) -> None:
+        try:
+            self._index = tantivy.Index.open(str(folder))
+            self._index.config_reader("manual")
+            self._searcher = self._index.searcher()
+        except ValueError as damage:
+            raise OSError(str(damage)) from None
+        self._schema, self._prefix = self._index.schema, f"{base_iri}id/"
+        self.facets = lru_cache(maxsize=256)(self._facets)
+
+    def _search(self, query: Query, limit: int, **options: Any) -> tuple[int, list[Any]]:
+        result: Any = self._searcher.search(query, max(1, limit), **options)
+        return result.count or 0, result.hits[:limit]
+
+    def _summary(self, document: tantivy.Document) -> Summary:
+        label, kind, *rest = json.loads(document["summary"][0])
+        return Summary(self._prefix + document["id"][0], label, Kind(kind), *rest)
+
+    def count(self, criteria: Criteria) -> int:
+        return self._search(to_query(self._schema, criteria), 0)[0]
+
+    def page(
+        self,
+        criteria: Criteria,
+        size: int,
+        sort: Sort = Sort.LABEL,
+        after: str | None = None,
+        before: str | None = None,
+        from_end: bool = False,
+    ) -> Page:
+        """A cursor is a thing's sort key, so it keeps its place whatever is loaded meanwhile."""
+        whole = query = to_query(self._schema, criteria)
+        descending = sort is Sort.LABEL_DESC
+        for cursor, above in ((after, not descending), (before, descending)):
+            if cursor is not None:
+                query = query.and_must_match(self._beyond(sort, cursor, above))
+        order = Order.Desc if descending != from_end else Order.Asc
+        matching, hits = self._search(query, size, order_by_field=_SORT_FIELDS[sort], order=order)
+        total = matching if query is whole else self.count(criteria)
+        hits, more = hits[:: -1 if from_end else 1], matching > size
+        return Page(
+            total,
+            [self._summary(self._searcher.doc(address)) for _, address in hits],
+            [f"{_SORT_FIELDS[sort][3]}{key}" for key, _ in hits],
+            has_previous=(more and from_end) or (after is not None and total > matching),
+            has_next=(more and not from_end) or (before is not None and total > matching),
+        )
+
+    def _beyond(self, sort: Sort, cursor: str, above: bool) -> Query:
+        field = _SORT_FIELDS[sort]
+        if not re.fullmatch(f"{field[3]}[0-9a-f]{{20,500}}", cursor):
+            raise QueryError("This cursor is not from a list with this sort order. Start again.")
+        # The binding has no other way to a range of text. The key is hexadecimal, as just checked.
+        bounds = f"{cursor[1:]} TO *" if above else f"* TO {cursor[1:]}"
+        return self._index.parse_query(f"{field}:{{{bounds}}}")
+
+    def search(
+        self, criteria: Criteria, size: int, offset: int = 0, sort: Sort | None = None
+    ) -> tuple[int, list[Hit]]:
+        """The total, and some hits: best first, unless there is a sort or no text to rank by."""
+        if offset + size > DEEPEST_HIT:
+            raise QueryError(f"A search shows its first {DEEPEST_HIT:,} hits. Narrow it.")
+        words = criteria.words
+        sort = sort or (None if words else Sort.LABEL)
+        order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
+        options = {"order_by_field": _SORT_FIELDS[sort], "order": order} if sort else {}
+        total, hits = self._search(
+            to_query(self._schema, criteria, not sort), size, offset=offset, **options
+        )
+        highlighter = Highlighter(words)
+        return total, [
+            self._hit(address, 0 if sort else score, highlighter) for score, address in hits
+        ]
+
+    def _hit(self, address: tantivy.DocAddress, score: float, highlighter: Highlighter) -> Hit:
+        document = self._searcher.doc(address)
+        names, abstract, texts, linked, segments = json.loads(document["content"][0])
+        in_segments = [
+            SegmentHit(self._prefix + own_id, label, start, highlighter.snippet([text, label]))
+            for own_id, label, start, text in segments
+            if highlighter.matches(f"{label}\n{text}")
+        ]
+        title = highlighter.mark(names[0])
+        elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
+        elsewhere += [text for _, label, _, spoken in segments for text in (spoken, label)]
+        snippet = highlighter.snippet([abstract, *elsewhere], otherwise=abstract)
+        return Hit(self._summary(document), round(score, 3), title, snippet, in_segments)
+
+    def _facets(
+        self, criteria: Criteria, names: tuple[str, ...], size: int
+    ) -> dict[str, list[tuple[str, int]]]:
+        """The commonest values of each facet, with their counts."""
+        # By default each part of the index offers only its own commonest, and the sums fall short.
+        exact = {"size": 4 * size, "segment_size": _EVERY_VALUE}
+        wanted = {name: {"terms": {"field": name} | exact} for name in names}
+        found = self._searcher.aggregate(to_query(self._schema, criteria), wanted)
+        return {name: _commonest(found[name]["buckets"], size) for name in names}
+
+    def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
+        """Things whose names have the text, and then those whose names have most of it."""
+        _, hits = self._search(name_query(self._schema, criteria), size, count=False)
+        return [self._summary(self._searcher.doc(address)) for _, address in hits]
+
+    def suggest(self, text: str, size: int = 8) -> list[Summary]:
+        """Things whose names hold the text; its last word may be unfinished."""
+        words = Criteria(text).words
+        if not words:
+            return []
+        *finished, last = (word.phrase for word in words)
+        unfinished = phrase_query(self._schema, "names", last)
+        if last[-1].isascii() and len(last[-1]) > 1:
+            prefixed = Query.regex_query(self._schema, "names", f"{last[-1]}.*")
+            finished, unfinished = [*finished, last[:-1]], prefixed
+        queries = [phrase_query(self._schema, "names", phrase) for phrase in finished if phrase]
+        query = Query.boolean_query([(Occur.Must, q) for q in (*queries, unfinished)])
+        hits = self._search(query, size, count=False)[1]
+        return [self._summary(self._searcher.doc(address)) for _, address in hits]
+
+
+def _commonest(buckets: Iterable[dict[str, Any]], size: int) -> list[tuple[str, int]]:
+    counted = ((str(bucket["key"]), bucket["doc_count"]) for bucket in buckets)
+    return sorted(counted, key=lambda pair: (-pair[1], pair[0]))[:size]

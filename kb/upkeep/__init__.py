@@ -1,1 +1,0 @@
-"""What staff do to a filled knowledge base: explain, look back, take out, back up and check."""

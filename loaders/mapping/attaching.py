@@ -1,0 +1,154 @@
+"""Media files as records of the profile `file`."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from pathlib import PurePosixPath
+
+from kb.answers.collecting.comparison import NO_RECORD
+from kb.answers.collecting.fixity import PROFILE, as_stored, checksum, path_of
+from kb.answers.collecting.naming import Names
+from kb.answers.collecting.rules import MediaFile, file_fault, shown, technical_details
+from kb.derivation.graph.writer import local_id
+from kb.model.description import Description
+from kb.model.errors import UnreadableFileError
+from kb.model.folding import narrow
+from kb.model.messages import worded
+from kb.model.problems import Problem, file_problem
+from kb.model.progress import Progress
+from kb.model.rdf import DCTERMS, VV
+from kb.model.schema.profile import Profile
+from kb.model.values.measures import clock
+from kb.model.values.model import Remark
+from kb.model.values.timed import write_timed
+from loaders.reading.documents.entries import Entry, as_sheet
+from loaders.reading.sheets import Sheet
+from loaders.reading.transcripts import segments_of
+
+_NAME_THE_ITEM = worded("Attach it alone, with --item.")
+_SEVERAL = Remark(
+    "warning",
+    "several-records",
+    worded("Several items have the identifier that this file is named after."),
+    _NAME_THE_ITEM,
+)
+_NOT_SURELY = Remark(
+    "warning",
+    "not-surely",
+    worded("This transcript's name only starts with an item's identifier, so it was not attached."),
+    _NAME_THE_ITEM,
+)
+_REPLACES = Remark(
+    "warning",
+    "replaces-transcript",
+    worded("This replaces the transcript of the same name that was attached from another folder."),
+    worded("To keep both, give them different names."),
+)
+_WHICH_TRANSCRIPT = Remark(
+    "error",
+    "which-transcript",
+    worded("Another transcript of this item has the same name. One may be the redacted version."),
+    worded("Attach only the one to be published, or give them different names."),
+)
+_NO_ITEM = Remark(
+    "note",
+    "listed",
+    worded("An interview lists this file, but it is no item, so it was not attached."),
+    "",
+)
+_NO_TIMES = Remark(
+    "note",
+    "no-times",
+    worded("This has no heading with times, so it is attached without its words."),
+    worded("Write headings as: 1. 소제목 (00:00:00~00:09:59)"),
+)
+
+
+class Attacher:
+    def __init__(
+        self,
+        records: Sequence[Description],
+        profile: Profile,
+        item: Description | None,
+        encoding: str | None,
+    ) -> None:
+        self._names, self._profile, self._item, self._encoding = (
+            Names(records),
+            profile,
+            item,
+            encoding,
+        )
+        self._taken = {r.key[1:]: path_of(r.record) for r in records if r.profile is profile}
+        self._transcripts = {r.key[1:] for r in records if VV.timedText in r.values}
+        """Those that were attached before now."""
+        self.problems: list[Problem] = []
+
+    def sheet(self, files: Sequence[MediaFile], source: str, progress: Progress) -> Sheet:
+        entries: list[Entry] = []
+        for done, file in enumerate(files):
+            progress.update("Taking checksums", done, len(files))
+            try:
+                entries += self._entry(file)
+            except UnreadableFileError as error:
+                self.problems.append(
+                    file_fault(file.name, "error", "unreadable", error.args[0], "")
+                )
+        sheet = as_sheet(source, PROFILE, entries)
+        sheet.sources = {
+            row: (PurePosixPath(str(entry.place)).name, "attached")
+            for row, entry in enumerate(entries, 1)
+        }
+        return sheet
+
+    def _say(self, file: MediaFile, remark: Remark) -> None:
+        self.problems.append(file_problem(file.name, None, remark))
+
+    def _entry(self, file: MediaFile) -> Iterator[Entry]:
+        items = [self._item] if self._item else self._names.find(file.stem)[1]
+        if len(items) != 1:
+            self._say(
+                file,
+                _SEVERAL if items else _NO_ITEM if self._names.is_listed(file.stem) else NO_RECORD,
+            )
+            return
+        segments, item = segments_of(file, self._encoding), local_id(items[0].key)
+        if segments and not self._item and self._names.find(file.stem, surely=True)[1] != items:
+            self._say(file, _NOT_SURELY)
+            return
+        if not segments and file.format in ("TXT", "DOCX") and items[0].profile.is_a(VV.Transcript):
+            self._say(file, _NO_TIMES)
+        facts = file.facts
+        cells = {
+            VV.attachedTo: item,
+            VV.fileName: self._name(file, item, bool(segments)),
+            VV.filePath: as_stored(file.path),
+            VV.sha256: checksum(file.path),
+            VV.mediaKind: file.medium,
+            DCTERMS.format: file.format,
+            VV.byteSize: str(file.size),
+            VV.durationSeconds: clock(round(facts["seconds"])) if "seconds" in facts else "",
+            VV.dimensions: shown("resolution", facts["resolution"])
+            if "resolution" in facts
+            else "",
+            VV.technicalDetails: "" if segments else technical_details(file),
+            VV.timedText: write_timed(segments),
+        }
+        yield Entry(
+            file.name, [(self._profile.fields[path].name, text) for path, text in cells.items()]
+        )
+
+    def _name(self, file: MediaFile, item: str, is_transcript: bool) -> str:
+        """Its own, unless another file of the item has that and is still there. If it is not, it has moved."""
+        own = PurePosixPath(file.name).name
+        for name in (own if n == 1 else f"{own} ({n})" for n in count(1)):
+            holder = self._taken.get((item, narrow(name)))
+            if holder is None or not holder.exists() or holder.samefile(file.path):
+                break
+            if is_transcript and name == own and (item, narrow(name)) in self._transcripts:
+                # A cut transcript must not stand beside the full one.
+                self._say(file, _REPLACES)
+                break
+            if is_transcript and name == own:
+                self._say(file, _WHICH_TRANSCRIPT)
+        self._transcripts.discard((item, narrow(name)))
+        self._taken[item, narrow(name)] = file.path
+        return name

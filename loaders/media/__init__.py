@@ -1,1 +1,0 @@
-"""Media files and transcripts."""
