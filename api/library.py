@@ -11,8 +11,8 @@ from api.operations.reading import reader_of
 from kb.answers.query.jobs import Query
 from kb.changes.permission import Permission
 from kb.model.errors import NotFoundError
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View
 from loaders.mapping.batches import ReadOptions
 from loaders.writing.exports import export_view
 

@@ -10,9 +10,10 @@ from typing import Any
 
 from benchmarks.catalogue import ITEMS, read_table, write_table
 from benchmarks.processes import VIVAVOCE, Run, timed
-from kb.changes.intake import Intake
+from kb.changes.intake import take_in
+from kb.changes.verdict import judge
 from kb.model.schema.schema import load_schema
-from kb.storage.stored import rules_of
+from kb.storage.stored import nothing_stored, rules_of
 from loaders.mapping.batches import BatchReader, ReadOptions
 
 Figure = tuple[str, str]
@@ -83,7 +84,7 @@ def validation(work: Path) -> tuple[list[Figure], float]:
     batch = BatchReader(rules_of(None), ReadOptions()).read_paths(
         [_with_faults(work, "some-faulty", 50)]
     )
-    graph = Intake(batch, {}, rules_of(None)).catalogue.staff_graph
+    graph = judge(take_in(batch, nothing_stored(None))).revision.after.staff_graph
     for path, content in ((data, graph), (shapes, schema.shapes)):
         path.write_text("".join(content.ntriples()), "utf-8")
     ours, reference, shifty = (peer(name, data, shapes) for name in _CHECKERS)

@@ -4,6 +4,7 @@ from hypothesis import settings
 import api
 from api.demo import load_demo
 from kb.storage.directory import Directory
+from kb.storage.stored import OUT_OF_STEP
 from kb.storage.tokens import create_token
 from tests.support.programs import ROOT, serving, unavailable
 from tests.support.rows import write_csv
@@ -56,3 +57,10 @@ def load(kb, tmp_path):
         return report
 
     return load_tables
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_rebuild(caplog):
+    """Workings that do not fit are mended by a rebuild, which would hide the fault from a test."""
+    yield
+    assert [r.getMessage() for r in caplog.get_records("call") if r.msg == OUT_OF_STEP] == []

@@ -22,7 +22,7 @@ from kb.answers.browse.views import OpenView
 from kb.model.errors import OverloadError
 from kb.model.kinds import Kind
 from kb.model.rdf import DCTERMS, OWL, PREFIXES, RDF, SKOS, VOID, VV, Graph, literal
-from kb.storage.leases import View
+from kb.model.views import View
 from kb.storage.search.criteria import Criteria
 
 router = APIRouter()

@@ -19,8 +19,8 @@ from kb.derivation.graph.matches import is_own_id
 from kb.model.errors import OverloadError, QueryError
 from kb.model.kinds import Kind, short_id
 from kb.model.rdf import RDF
+from kb.model.views import View
 from kb.storage.harvest import Header, Register, now, open_register
-from kb.storage.leases import View
 from kb.storage.search.criteria import Criteria
 from loaders.reading.documents.xml import Element
 

@@ -18,7 +18,7 @@ from kb.answers.browse.views import Named, OpenView
 from kb.model.folding import fold
 from kb.model.kinds import Kind
 from kb.model.rdf import VV
-from kb.storage.leases import View
+from kb.model.views import View
 
 T = TypeVar("T")
 router = APIRouter()

@@ -13,7 +13,7 @@ from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import say, show, show_json, showing_progress
 
 if TYPE_CHECKING:
-    from kb.changes.loading import Report
+    from kb.changes.report import Report
 
 commands = typer.Typer()
 

@@ -199,11 +199,14 @@ def status(
 ) -> None:
     """Show what is still missing, and what is about to fall due."""
     from kb.answers.collecting import status as collecting
+    from kb.answers.external.sent import lag
     from kb.model.messages import translated
     from kb.storage.stored import stored_catalogue
 
     with showing_progress() as progress:
         found = collecting.status(stored_catalogue(directory(kb), progress), name, days)
+    behind = lag(directory(kb))
+    warning = behind and " ".join(translated(t, language) for t in (behind.message, behind.remedy))
     if as_json:
         show_json(
             {
@@ -219,8 +222,11 @@ def status(
                 ]
                 for section, findings in found.items()
             }
+            | ({"external_store": [{"message": warning}]} if warning else {})
         )
         return
+    if warning:
+        show(f"WARNING: {warning}")
     for section, findings in found.items():
         show(f"{translated(collecting.SECTIONS[section], language)}: {len(findings):,}")
         for finding in findings if everything else findings[:_LISTED]:

@@ -76,7 +76,7 @@ def query(
     """Answer a SPARQL query."""
     from api.operations.reading import reader_of
     from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
-    from kb.storage.leases import View
+    from kb.model.views import View
 
     as_table = result_format is ResultFormat.TABLE
     graph_format = {"table": "turtle", "json": "jsonld", "xml": "rdfxml"}.get(
@@ -114,7 +114,7 @@ def search(
     from kb.answers.browse.searching import criteria_of, facets_of, result_as_json
     from kb.answers.browse.views import open_for_browsing
     from kb.model.values.measures import clock
-    from kb.storage.leases import View
+    from kb.model.views import View
 
     store = directory(kb)
     with showing_progress() as progress:
@@ -160,7 +160,7 @@ def export(
 ) -> None:
     """Write a view to a file."""
     from api.operations.reading import reader_of
-    from kb.storage.leases import View
+    from kb.model.views import View
     from loaders.writing.exports import export_view
 
     with showing_progress() as progress:

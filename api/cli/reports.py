@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from api.cli.publishing import show_reopened
 from api.cli.terminal import counted, show
-from kb.changes.loading import WOULD_PUBLISH, Outcome, Report
+from kb.changes.report import WOULD_PUBLISH, Outcome, Report
 from kb.model.problems import Problem
 from kb.model.values.model import Severity
 

@@ -63,19 +63,16 @@ def review(
     as_json: AsJson = False,
 ) -> None:
     """List what is in doubt, by its wording, and decide it."""
-    from kb.answers import doubts as reviewing
-    from kb.changes.reviewing import decide
-    from kb.changes.transaction import writing
+    from api.operations import upkeep
     from kb.derivation.access.rulings import Verdict
-    from kb.storage.stored import stored_catalogue
 
     chosen = zip((to_open, to_close, to_describe), Verdict, strict=True)
     pairs = {(name, verdict) for names, verdict in chosen for name in names or ()}
     if len(verdicts := dict(sorted(pairs))) < len(pairs):
         raise RefusedError("One ID has two decisions. Give it one.")
     if verdicts:
-        with showing_progress() as progress, writing(directory(kb), progress=progress) as write:
-            done = decide(write, verdicts, always)
+        with showing_progress() as progress:
+            done = upkeep.decide_doubts(directory(kb), verdicts, always, progress=progress)
         if as_json:
             show_json(asdict(done))
         else:
@@ -87,7 +84,7 @@ def review(
     if always:
         raise RefusedError("--always goes with --open, --close or --description-only.")
     with showing_progress() as progress:
-        groups = reviewing.groups(stored_catalogue(directory(kb), progress), decided)
+        groups = upkeep.doubt_groups(directory(kb), progress)[decided]
     if as_json:
         show_json({"groups": [asdict(group) for group in groups]})
         return

@@ -3,7 +3,6 @@
 import gc
 import socket
 import sys
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -109,7 +108,10 @@ def serve(
 
 @commands.command()
 def publish(
-    url: Annotated[str, typer.Argument(help="A SPARQL store, or its query service.")],
+    url: Annotated[
+        str | None,
+        typer.Argument(help="A store or its query service, if not external_store."),
+    ] = None,
     kb: Kb = DEFAULT_KB,
     update: Annotated[
         str | None, typer.Option(metavar="URL", help="Its update service, if that is elsewhere.")
@@ -121,18 +123,19 @@ def publish(
     as_json: AsJson = False,
 ) -> None:
     """Copy the public view to an external store; after that, only the changes."""
-    from api.operations.reading import reader_of
-    from kb.answers.external import publishing
-    from kb.answers.external.client import connect
+    from api.operations import publishing
 
-    directory(kb).pointer()
-    with showing_progress() as progress, closing(connect(url, update, graph)) as store:
-        done = publishing.publish(reader_of(directory(kb), progress), store, replace, progress)
+    with showing_progress() as progress:
+        done, graph, follows = publishing.publish(
+            directory(kb), url, update, graph, replace, progress
+        )
     if as_json:
-        show_json(done._asdict() | {"graph": store.address.graph})
+        show_json(
+            {"added": done.added, "removed": done.removed, "triples": done.triples, "graph": graph}
+        )
     else:
         show(
-            f"Added {done.added:,} and removed {done.removed:,}. <{store.address.graph}> has {done.triples:,} triples."
+            f"Added {done.added:,} and removed {done.removed:,}. <{graph}> has {done.triples:,} triples."
         )
-    if (until := directory(kb).pointer().valid_until) < "9999":
+    if (until := directory(kb).pointer().valid_until) < "9999" and not follows:
         say(f"An embargo ends on {until}. The store shows that once you publish again.")

@@ -1,26 +1,20 @@
 """`explain`, `history`, `undo`, `remove` and `erase`."""
 
 import sys
-from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, show, show_json, show_table, showing_progress
-from kb.model.errors import RefusedError
 
 if TYPE_CHECKING:
     from kb.answers.history import Entry
-    from kb.changes.erasure import Plan
-    from kb.changes.permission import Permission
-    from kb.changes.transaction import Transaction
+    from kb.changes.erasure import Extent
 
 commands = typer.Typer()
-T = TypeVar("T")
 
 _ID_HELP = "An identifier, a name or an IRI."
 _WHAT = ("added", "changed", "removed")
@@ -40,11 +34,10 @@ def explain(
     as_json: AsJson = False,
 ) -> None:
     """Say why something is public or withheld, and until when."""
-    from kb.answers import explanation
-    from kb.storage.stored import stored_catalogue
+    from api.operations import upkeep
 
     with showing_progress() as progress:
-        found = explanation.explain(stored_catalogue(directory(kb), progress), name)
+        found = upkeep.explain(directory(kb), name, progress)
     if as_json:
         show_json([asdict(one) for one in found])
         return
@@ -79,21 +72,15 @@ def history(
     as_json: AsJson = False,
 ) -> None:
     """List what changed, when, from which file and by whom."""
-    from kb.answers.history import history as read_history
-    from kb.model.errors import NotFoundError
-    from kb.storage.stored import rules_of
+    from api.operations import upkeep
 
-    store = directory(kb)
-    with store.ledger(store.pointer()) as ledger:
-        entries = read_history(ledger, rules_of(store).schema, name)
-    if change is not None and not (entries := [e for e in entries if e.change.number == change]):
-        raise NotFoundError(f"There is no change {change}. See: vivavoce history")
+    entries = upkeep.history(directory(kb), name, change)
     in_full = name is not None or change is not None
     if as_json:
         show_json(
             [
                 asdict(entry.change)
-                | {what: entry.count(what) for what in _WHAT}
+                | {what: entry.counts[what] for what in _WHAT}
                 | ({"records": [asdict(record) for record in entry.records]} if in_full else {})
                 for entry in entries
             ]
@@ -101,7 +88,7 @@ def history(
     elif not in_full:
         rows = [
             [str(e.change.number), e.change.time, e.change.user, _action(e)]
-            + [f"{e.count(what):,}" for what in _WHAT]
+            + [f"{e.counts[what]:,}" for what in _WHAT]
             + [", ".join(e.change.files)]
             for e in entries
         ]
@@ -119,24 +106,13 @@ def history(
                     show(f'      {field.field}: "{field.before}" → "{field.after}"')
 
 
-def _write(kb: Path, allow_publishing: bool, change: "Callable[[Transaction, Permission], T]") -> T:
-    from kb.changes.transaction import writing
-
-    with showing_progress() as progress:
-
-        def attempt(permission: "Permission") -> T:
-            with writing(directory(kb), progress=progress) as write:
-                return change(write, permission)
-
-        return permission_for(allow_publishing, progress).obtain(attempt)
-
-
 @commands.command()
 def undo(kb: Kb = DEFAULT_KB, allow_publishing: AllowPublishing = False) -> None:
     """Take back the last change. Run it again to go further back."""
-    from kb.changes import removal
+    from api.operations import upkeep
 
-    done = _write(kb, allow_publishing, removal.undo)
+    with showing_progress() as progress:
+        done = upkeep.undo(directory(kb), permission_for(allow_publishing, progress), progress)
     show(f"Undid change {done.change.number} ({done.change.action}, {done.change.time}).")
     show(f"Restored {done.restored:,} and removed {done.removed:,} records.")
     show(f"{done.made_public:,} made public and {done.withdrawn:,} withdrawn.")
@@ -155,13 +131,11 @@ def remove(
     ] = False,
 ) -> None:
     """Take records out of both views. They stay in the history, and undo brings them back."""
-    from kb.changes import removal
+    from api.operations import upkeep
 
-    done = _write(
-        kb,
-        allow_publishing,
-        lambda write, permission: removal.remove(write, names, permission, with_parts),
-    )
+    with showing_progress() as progress:
+        permission = permission_for(allow_publishing, progress)
+        done = upkeep.remove(directory(kb), names, with_parts, permission, progress)
     _show_list(f"Removed {counted(len(done.records), 'record')}:", done.records)
     if done.below:
         show(f"Withheld: {counted(done.below, 'record')} below, until what was removed is back.")
@@ -171,7 +145,7 @@ def remove(
     show_reopened(done.reopened)
 
 
-def _show_plan(plan: "Plan") -> None:
+def _show_plan(plan: "Extent") -> None:
     show(f"Erasing {plan.subject}")
     _show_list("These records go, with every earlier version:", plan.records)
     if not plan.records:
@@ -195,13 +169,11 @@ def erase(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
 ) -> None:
     """Erase a narrator who withdraws, from the history too. This cannot be undone."""
-    from kb.changes.erasure import Erasure
-    from kb.changes.transaction import writing
+    from api.operations import upkeep
 
-    with writing(directory(kb)) as write:
-        erasure = Erasure(write, name)
-        _show_plan(erasure.plan)
-        if not yes and not (sys.stdin.isatty() and typer.confirm("Erase for good?", err=True)):
-            raise RefusedError("Nothing was erased. To go ahead, run this again with --yes.")
-        erasure.carry_out()
+    def confirm(extent: "Extent") -> bool:
+        _show_plan(extent)
+        return yes or (sys.stdin.isatty() and typer.confirm("Erase for good?", err=True))
+
+    upkeep.erase(directory(kb), name, confirm)
     show("Erased. Your spreadsheets, exports and older backups are yours to clear.")

@@ -4,7 +4,8 @@ from importlib.resources import files
 
 from api.operations.loading import batch_reader
 from kb.changes.configuration import change_setting
-from kb.changes.loading import Outcome, load_batch
+from kb.changes.loading import load_batch
+from kb.changes.report import Outcome
 from kb.model.errors import RefusedError
 from kb.model.progress import SILENT, Progress
 from kb.storage.directory import Directory

@@ -7,8 +7,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.http.sessions import Sessions
 from kb.model.errors import VivavoceError
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View
 from kb.storage.tokens import Token, find_token
 
 _ALWAYS = {

@@ -13,8 +13,8 @@ from kb.answers.browse.views import OpenView
 from kb.answers.query.jobs import Answer, Limits, Query
 from kb.answers.query.pool import Pool
 from kb.model.errors import OverloadError
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View
 from kb.storage.settings import Settings
 
 T = TypeVar("T")

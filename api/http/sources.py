@@ -14,8 +14,8 @@ from kb.answers.query.jobs import Answer, Job, Query
 from kb.answers.query.pool import Pool
 from kb.answers.reader import Snapshot
 from kb.model.errors import RemoteError
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View
 from kb.storage.settings import Settings
 
 if TYPE_CHECKING:

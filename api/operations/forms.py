@@ -57,7 +57,7 @@ def write_standard_form(
     paths = Paths(Graph(), Graph(), form.standard.language)
     if name is not None:
         catalogue = stored_catalogue(directory)
-        paths = Paths(catalogue.staff_graph, catalogue.public_graph(), form.standard.language)
+        paths = Paths(catalogue.staff_graph, catalogue.public_graph, form.standard.language)
         node = _subject(catalogue, paths, form, name)
     with output_file(output, private=node is not None) as file:
         write_form(form, paths, node, file)

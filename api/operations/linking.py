@@ -10,7 +10,7 @@ from kb.answers.linking import proposals
 from kb.answers.linking.authority import authority_entities
 from kb.answers.linking.entities import Entity, entities_of
 from kb.answers.linking.proposals import LOWEST_SCORE, Proposal
-from kb.answers.lookup import Finder
+from kb.answers.lookup import Finder, finder_for
 from kb.changes.matching import decisions
 from kb.derivation.graph.matches import ACCEPTED, KINDS, Match, is_outside_iri
 from kb.model.errors import NotFoundError, RefusedError, UnreadableFileError
@@ -19,7 +19,7 @@ from kb.model.memory import without_cycle_collection
 from kb.model.progress import SILENT, Progress
 from kb.model.rdf import RDF, Graph
 from kb.storage.directory import Directory
-from kb.storage.stored import stored_catalogue
+from kb.storage.stored import reading, stored_catalogue
 from loaders.mapping.rdf import parse_graph, rdf_format
 from loaders.reading.folders import content_of, printable, walk
 
@@ -60,7 +60,7 @@ def find_matches(
     theirs = _authority_file(authority) if authority else None
     with without_cycle_collection():
         catalogue = stored_catalogue(directory, progress)
-        public, staff = catalogue.views()
+        public, staff = catalogue.views().values()
         ours = [entity for entity in entities_of(staff) if entity.kind in kinds]
     if authority:
         source = printable(authority.resolve().name)
@@ -102,11 +102,13 @@ def verdicts(directory: Directory, ids: Collection[str], verdict: str) -> list[M
 
 
 def match_by_hand(directory: Directory, one: str, other: str, progress: Progress) -> Match:
-    catalogue = stored_catalogue(directory, progress)
-    finder, outside = (
-        Finder(catalogue),
-        is_outside_iri(other) and not other.startswith(catalogue.rules.base_iri),
-    )
+    with reading(directory, progress) as stored:
+        return _match(finder_for(stored, [one, other]), one, other)
+
+
+def _match(finder: Finder, one: str, other: str) -> Match:
+    catalogue = finder.catalogue
+    outside = is_outside_iri(other) and not other.startswith(catalogue.rules.base_iri)
     things = sorted(
         (finder.find_one(name) for name in ([one] if outside else [one, other])),
         key=lambda t: t.iri,

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from kb.changes.intake import Batch
-from kb.changes.loading import Report, load_batch, validate_batch
+from kb.changes.batch import Batch
+from kb.changes.loading import load_batch, validate_batch
 from kb.changes.permission import SCRIPT, Permission
+from kb.changes.report import Report
 from kb.checking.engine import Engine
 from kb.model.memory import without_cycle_collection
 from kb.model.progress import SILENT, Progress

@@ -8,8 +8,9 @@ from kb.answers.collecting.comparison import compare
 from kb.answers.collecting.fixity import PROFILE
 from kb.answers.collecting.rules import Making, check_facts, check_names
 from kb.answers.lookup import Finder
-from kb.changes.loading import Report, load_batch
+from kb.changes.loading import load_batch
 from kb.changes.permission import SCRIPT, Permission
+from kb.changes.report import Report
 from kb.model.errors import RefusedError
 from kb.model.messages import worded
 from kb.model.problems import file_problem

@@ -4,16 +4,13 @@ from fastapi import APIRouter
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from api.operations import upkeep
 from api.site.confirming import act_or_ask
 from api.site.visit import Visit
-from kb.answers import doubts as review
-from kb.changes import reviewing
 from kb.changes.permission import Permission
-from kb.changes.transaction import writing
 from kb.derivation.access.rulings import Verdict
 from kb.model.errors import RefusedError
 from kb.storage.directory import Directory
-from kb.storage.stored import stored_catalogue
 
 router = APIRouter()
 _SHOWN = 100
@@ -24,17 +21,15 @@ def doubts(request: Request) -> Response:
     visit = Visit(request)
     if visit.token is None:
         return RedirectResponse(visit.url("staff"), 303)
-    catalogue = stored_catalogue(visit.service.directory)
-    groups, decided = review.groups(catalogue), review.groups(catalogue, decided=True)
+    groups, decided = upkeep.doubt_groups(visit.service.directory)
     return visit.page("review.html", groups=groups, decided=decided, most=_SHOWN)
 
 
 def _decide(directory: Directory, form: dict[str, str], user: str, permission: Permission) -> None:
     if form.get("verdict") not in tuple(Verdict) or not form.get("group"):
         raise RefusedError("Choose a decision with one of the page's buttons.")
-    with writing(directory) as write:
-        write.user = user
-        reviewing.decide(write, {form["group"]: Verdict(form["verdict"])}, permission=permission)
+    verdicts = {form["group"]: Verdict(form["verdict"])}
+    upkeep.decide_doubts(directory, verdicts, permission=permission, user=user)
 
 
 @router.post("/staff/review")

@@ -8,6 +8,7 @@ from starlette.responses import RedirectResponse, Response
 from api.site.things import NOT_FOUND
 from api.site.visit import Visit
 from kb.answers.collecting.status import DAYS_AHEAD, SECTIONS, status
+from kb.answers.external.sent import lag
 from kb.model.errors import NotFoundError
 from kb.model.kinds import Kind
 from kb.model.rdf import RDFS, VV
@@ -43,6 +44,7 @@ def show_status(request: Request) -> Response:
     return visit.page(
         "status.html",
         found=found,
+        behind=lag(visit.service.directory),
         sections=SECTIONS,
         choices=choices,
         chosen=chosen,

@@ -16,7 +16,7 @@ from kb.answers.browse.views import Named, OpenView
 from kb.model.kinds import CONTAINERS, Kind, short_id
 from kb.model.messages import worded
 from kb.model.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph
-from kb.storage.leases import View
+from kb.model.views import View
 from kb.storage.search.criteria import Criteria, Sort
 from kb.storage.search.index import Page
 

@@ -17,8 +17,9 @@ from api.http.sessions import Session
 from api.operations.loading import batch_reader
 from api.site.staff import check_form_key, session_of, small_form
 from api.site.visit import Visit
-from kb.changes.loading import WOULD_PUBLISH, Report, load_batch, validate_batch
+from kb.changes.loading import load_batch, validate_batch
 from kb.changes.permission import Permission, digest_of
+from kb.changes.report import WOULD_PUBLISH, Report
 from kb.model.errors import KnowledgeBaseError, NotFoundError
 from kb.model.messages import worded
 from kb.model.records import column_letters

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from kb.derivation.access.decisions import DOUBTED
 from kb.derivation.access.doubts import Doubt, Reach, place_of, reason_in_full
 from kb.derivation.access.rulings import Verdict
 from kb.derivation.catalogue import Catalogue
 from kb.model.messages import worded
+from kb.storage.stored import Stored
 
 
 @dataclass(frozen=True)
@@ -67,3 +69,9 @@ def groups(catalogue: Catalogue, decided: bool = False) -> list[Group]:
             Group(group, cause, doubts[0].words, records[0].withheld, records, reach, verdict)
         )
     return sorted(found, key=lambda group: (-group.withholds, group.words))
+
+
+def in_doubt(stored: Stored) -> Catalogue:
+    """At least the records that have doubts, and all that is below them."""
+    keys = stored.filed([DOUBTED])
+    return stored.catalogue(keys, keys or ())

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from kb.answers.lookup import Finder, Thing
+from kb.answers.lookup import Finder, Thing, finder_for
 from kb.derivation.access.doubts import place_of, reason_in_full
 from kb.derivation.access.statements import NEVER
 from kb.derivation.catalogue import Catalogue
-from kb.model.description import Description
+from kb.derivation.revision import Edit
+from kb.model.description import Description, Key
 from kb.model.rdf import RDF, VV
+from kb.storage.stored import Stored
 
 _MOST_LISTED = 10
 
@@ -32,16 +34,16 @@ class Explanation:
     also_withheld: list[str] = field(default_factory=list)
 
 
-def explain(catalogue: Catalogue, name: str) -> list[Explanation]:
-    finder = Finder(catalogue)
-    things = finder.find_all(name)
-    public = catalogue.public_graph()
+def explain(stored: Stored, name: str) -> list[Explanation]:
+    finder = finder_for(stored, [name])
+    catalogue, things = finder.catalogue, finder.find_all(name)
+    public = catalogue.public_graph
     explanations = []
     for thing in things:
         shown = bool(public.about(thing.iri))
         explanations += [_of_record(catalogue, finder, thing, r, shown) for r in thing.records]
         if not thing.records:
-            explanations.append(_of_mention(catalogue, finder, thing, shown))
+            explanations.append(_of_mention(stored, finder, thing, shown))
     return explanations
 
 
@@ -101,39 +103,38 @@ def _also_withheld(catalogue: Catalogue, record: Description) -> Iterator[str]:
             yield f"the name {' / '.join(sorted(person.names))}: the public reads {person.alias}"
 
 
-def _of_mention(catalogue: Catalogue, finder: Finder, thing: Thing, shown: bool) -> Explanation:
-    graph, standings = catalogue.staff_graph, catalogue.decisions.standings
-    leading = [
-        (standings[key], node)
-        for key, node in catalogue.staff.nodes.items()
-        if any(thing.iri in values for values in graph.about(node).values())
-    ]
-    open_ones = [node for standing, node in leading if standing.public]
+def _of_mention(stored: Stored, finder: Finder, thing: Thing, shown: bool) -> Explanation:
+    leading = finder.leading_to(thing.iri)
+    open_ones = [node for node, public in leading.items() if public]
     if shown:
         reason, nodes = "an open record leads to it", open_ones
-    elif open_ones and VV.Segment in graph.objects(thing.iri, RDF.type):
+    elif open_ones and VV.Segment in finder.catalogue.staff_graph.objects(thing.iri, RDF.type):
         reason, nodes = "a closed passage hides it", open_ones
     elif open_ones:
         reason = "open records name it only in a list, a staff-only field or a closed passage"
-        nodes = [node for _, node in leading]
+        nodes = list(leading)
     else:
-        reason, nodes = "only withheld records lead to it", [node for _, node in leading]
+        reason, nodes = "only withheld records lead to it", list(leading)
+    if finder.catalogue.ties.is_partial:
+        finder = finder_for(stored, nodes[:_MOST_LISTED] if shown else leading)
     result = Explanation(thing.iri, thing.label, thing.kind, shown, reason)
     result.because_of = [str(finder.thing(node)) for node in nodes[:_MOST_LISTED]]
     if len(nodes) > _MOST_LISTED:
         result.because_of.append(f"and {len(nodes) - _MOST_LISTED:,} more")
     if not shown:
-        result.until = _first_day_public(catalogue, thing.iri, [node for _, node in leading])
+        keys = [record.key for node in leading for record in finder.thing(node).records]
+        result.until = _first_day_public(stored, finder.catalogue, thing.iri, keys)
     return result
 
 
-def _first_day_public(catalogue: Catalogue, iri: str, leading: list[str]) -> date | None:
+def _first_day_public(
+    stored: Stored, catalogue: Catalogue, iri: str, leading: list[Key]
+) -> date | None:
     """Tries the days on which a record that leads to it, or a passage in one, opens."""
-    nodes, days = set(leading), set()
-    for key, node in catalogue.staff.nodes.items():
-        if node in nodes:
-            blackout = catalogue.blackouts.over(key)
-            days |= {passage.opens for passage in blackout.passages} if blackout else set()
-            days.add(catalogue.decisions.standings[key].opens)
-    coming = sorted(day for day in days if catalogue.rules.today < day < NEVER)
-    return next((day for day in coming if catalogue.on(day).public_graph().about(iri)), None)
+    days = {catalogue.decisions.standings[key].opens for key in leading}
+    for blackout in filter(None, map(catalogue.blackouts.over, leading)):
+        days |= {passage.opens for passage in blackout.passages}
+    for day in sorted(day for day in days if catalogue.rules.today < day < NEVER):
+        if stored.revise(Edit(), leading, day=day).after.public_graph.about(iri):
+            return day
+    return None

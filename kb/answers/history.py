@@ -1,17 +1,22 @@
 """What changed, when, from which file and by whom."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from kb.derivation.catalogue import describe_stored
-from kb.derivation.graph.writer import local_id
-from kb.model.description import Description
+from kb.derivation.joins.signs import code_topic, id_topic, title_topic
+from kb.model.description import Description, local_id
 from kb.model.errors import NotFoundError
 from kb.model.folding import fold
-from kb.model.records import Form
+from kb.model.rdf import DCTERMS, VV
+from kb.model.records import Form, Record
 from kb.model.schema.schema import Schema
-from kb.storage.ledger import Change, Ledger
+from kb.storage.ledger import Change
+from kb.storage.stored import Stored
+
+_NUMBERING = (DCTERMS.identifier, VV.fileName, VV.narratorIdentifier, VV.interviewerIdentifier)
 
 
 @dataclass(frozen=True)
@@ -35,32 +40,56 @@ class RecordChange:
 @dataclass
 class Entry:
     change: Change
+    counts: Counter[str] = field(default_factory=Counter)
+    """Of the records that were added, changed and removed."""
     records: list[RecordChange] = field(default_factory=list)
 
-    def count(self, what: str) -> int:
-        return sum(record.what == what for record in self.records)
 
-
-def history(ledger: Ledger, schema: Schema, name: str | None = None) -> list[Entry]:
-    """Newest first. With a name, only the changes to the records that have ever had it."""
-    entries = {change.number: Entry(change) for change in ledger.changes()}
-    timelines: dict[str, dict[int, Description | None]] = defaultdict(dict)
-    for version in ledger.versions():
-        if version.record.form is not Form.HOLD:
-            timeline = timelines[version.name]
-            timeline[version.born] = describe_stored(version.name, version.record, schema)
-            if version.retired:
-                timeline[version.retired] = None
-    for timeline in timelines.values():
-        if name is None or any(d and _is_called(d, name) for d in timeline.values()):
-            before = None
-            for number, after in timeline.items():
-                entries[number].records += _compare(before, after)
-                before = after
-    found = [entry for entry in reversed(entries.values()) if name is None or entry.records]
-    if name is not None and not found:
+def history(stored: Stored, name: str | None = None, number: int | None = None) -> list[Entry]:
+    """Newest first. It lists the records of one change, or those that have ever had a name."""
+    ledger, schema = stored.ledger, stored.rules.schema
+    entries = {c.number: Entry(c) for c in reversed(ledger.changes()) if number in (None, c.number)}
+    if not entries and number is not None:
+        raise NotFoundError(f"There is no change {number}. See: vivavoce history")
+    if name is None and number is None:
+        for (change, what), count in ledger.counts().items():
+            if change in entries:
+                entries[change].counts[what] = count
+        return list(entries.values())
+    for filed_as in sorted(
+        ledger.touched_by(number or 0) if name is None else _ever_called(stored, name)
+    ):
+        timeline: dict[int, Description | None] = {}
+        for version in ledger.versions_of(filed_as):
+            if version.record.form is not Form.HOLD:
+                timeline[version.born] = describe_stored(filed_as, version.record, schema)
+                timeline |= {version.retired: None} if version.retired else {}
+        for before, (change, after) in zip(
+            (None, *timeline.values()), timeline.items(), strict=False
+        ):
+            for record in _compare(before, after) if change in entries else ():
+                entries[change].records.append(record)
+                entries[change].counts[record.what] += 1
+    found = [entry for entry in entries.values() if name is None or entry.records]
+    if not found:
         raise NotFoundError(f"No record was ever called {name!r}. Give its identifier or IRI.")
     return found
+
+
+def _ever_called(stored: Stored, name: str) -> set[str]:
+    own, schema = name.rpartition("/id/")[2], stored.rules.schema
+    now = stored.near([code_topic(own), title_topic(own), id_topic(fold(own))]).items()
+    past = ((n, describe_stored(n, _naming(r, schema), schema)) for n, r in stored.ledger.retired())
+    return {filed_as for filed_as, record in chain(now, past) if _is_called(record, name)}
+
+
+def _naming(record: Record, schema: Schema) -> Record:
+    """Only the cells that its number and label come from, which are much quicker to read."""
+    profile = schema.profile(record.profile)
+    paths = (*_NUMBERING, *profile.label_from, *chain(*profile.keys))
+    return replace(
+        record, cells={path: record.cells[path] for path in paths if path in record.cells}
+    )
 
 
 def _is_called(record: Description, name: str) -> bool:

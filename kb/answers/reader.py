@@ -11,8 +11,8 @@ from typing import TypeVar
 from kb.answers.query.jobs import Answer, Job, Limits, Query
 from kb.answers.query.pool import Pool
 from kb.model.errors import KnowledgeBaseError
+from kb.model.views import View
 from kb.storage.directory import Directory, Pointer
-from kb.storage.leases import View
 from kb.storage.settings import Settings
 
 T = TypeVar("T")

@@ -7,9 +7,10 @@ import tempfile
 import zipfile
 import zlib
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path, PurePosixPath
 
+from kb.answers.external.sent import last_sent
 from kb.changes.transaction import current_pointer
 from kb.model.errors import KnowledgeBaseError, RefusedError, UnreadableFileError
 from kb.model.progress import SILENT, Progress
@@ -65,6 +66,8 @@ def restore(source: Path, directory: Directory, progress: Progress = SILENT) -> 
             _unpack(source, draft.path)
             with draft.ledger(draft.pointer()) as ledger:
                 records = sum(version.retired is None for version in ledger.versions())
+            if (sent := last_sent(draft)).store:
+                replace(sent, restored=True).keep(draft)
             current_pointer(draft, progress=progress)
             seal_tree(draft.path)
             os.chmod(target, 0o700)

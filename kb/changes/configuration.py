@@ -1,22 +1,18 @@
 """Changing a setting."""
 
 import shlex
-from dataclasses import replace
 from typing import Any
 
-import tomli_w
-
 from kb.changes.permission import SCRIPT, Permission
-from kb.changes.transaction import current_pointer
+from kb.changes.plan import Plan
+from kb.changes.transaction import carry_out
 from kb.derivation.access.exposure import Exposure, Reopened
-from kb.derivation.catalogue import Catalogue
+from kb.derivation.revision import Edit, Revision
 from kb.model.errors import UnreadableFileError
-from kb.model.memory import without_cycle_collection
 from kb.model.progress import SILENT, Progress
 from kb.storage.directory import Directory
-from kb.storage.durable import replace_file
 from kb.storage.settings import SETTING_NAMES, Settings, checked, stated_settings
-from kb.storage.stored import catalogue_of, rules_of
+from kb.storage.stored import Stored, rules_of
 
 _SWITCHES = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
@@ -47,27 +43,38 @@ def change_setting(
 ) -> tuple[list[Reopened], str]:
     """With None, goes back to the default. Gives what that published, and how to avoid it."""
     value = None if words is None else checked(name, _parsed(name, words))
-    with directory.locked(create=True, on_wait=progress.update):
+    checked(name, getattr(Settings, name, None))
+
+    def wanted() -> tuple[dict[str, Any], Settings]:
         stated = {k: v for k, v in stated_settings(directory.settings_file).items() if k != name}
-        if value is None:
-            checked(name, getattr(Settings, name, None))
-        else:
-            stated[name] = value
-        settings = replace(Settings(), **{k: checked(k, v) for k, v in stated.items()})
+        stated |= {} if value is None else {name: value}
+        return stated, Settings(**{k: checked(k, v) for k, v in stated.items()})
+
+    def planner(stored: Stored) -> Plan[tuple[list[Reopened], str]]:
+        (stated, settings), former = wanted(), _readable_settings(directory)
         # Refuses a field that does not exist before anything is written.
         rules = rules_of(directory, settings=settings)
+        if stored.derived and directory.fingerprint(settings) == stored.stamp[1]:
+            return Plan(stored, ([], ""), settings=stated)
+        revision = Revision(stored, Edit(), rules, progress)
         reopened: list[Reopened] = []
         remedy = ""
-        if name in _FIELD_LISTS and (former := _readable_settings(directory)):
-            with directory.ledger(directory.pointer()) as ledger, without_cycle_collection():
-                after = catalogue_of(ledger.records(), rules, progress)
-                before = Catalogue(after.entries, rules_of(directory, settings=former), progress)
-                reopened = list(Exposure(before, after).reopened().values())
+        if name in _FIELD_LISTS and former:
+            reopened = list(Exposure(revision.before, revision.after).reopened().values())
             remedy = _how_to_keep(name, former, words or [])
-            permission.check(reopened, former.guard_publishing, remedy)
-        replace_file(directory.settings_file, tomli_w.dumps(stated).encode())
-    current_pointer(directory, progress=progress)
-    return reopened, remedy
+        outcome = (reopened, remedy)
+        return Plan(
+            stored,
+            outcome,
+            revision,
+            reopened=reopened,
+            remedy=remedy,
+            settings=stated,
+            afresh=True,
+        )
+
+    assuming = None if _readable_settings(directory) else wanted()[1]
+    return carry_out(directory, planner, permission, progress, create=True, assuming=assuming)
 
 
 def _readable_settings(directory: Directory) -> Settings | None:

@@ -7,24 +7,25 @@ from kb.answers.collecting.fixity import path_of
 from kb.answers.lookup import Finder
 from kb.changes.erased import blank_for, can_be_blanked, erasure_digest, name_digests, story_digests
 from kb.changes.erasure_reach import Reach, is_testimony
-from kb.changes.transaction import Transaction
+from kb.changes.plan import Plan, Rewritten
 from kb.derivation.access.doubts import Mark, mark_in
 from kb.derivation.access.exposure import Exposure
 from kb.derivation.access.pseudonyms import BLANK
-from kb.derivation.catalogue import describe_stored, entry_key
+from kb.derivation.catalogue import Catalogue, describe_stored, entry_key
 from kb.derivation.joins.containers import scopes
+from kb.derivation.revision import Edit
 from kb.model.description import Description
 from kb.model.errors import RefusedError
 from kb.model.rdf import VV
 from kb.model.records import Form, Record
 from kb.model.schema.profile import Field, Nature
 from kb.model.values.name_forms import name_key, replaced, stands_alone
-from kb.storage.ledger import Version, open_ledger
-from kb.storage.stored import catalogue_of
+from kb.storage.ledger import Version
+from kb.storage.stored import Stored, described
 
 
 @dataclass(frozen=True)
-class Plan:
+class Extent:
     """What an erasure takes, to be confirmed before it is carried out."""
 
     subject: str
@@ -42,12 +43,11 @@ class Plan:
 
 
 class Erasure:
-    def __init__(self, write: Transaction, name: str) -> None:
-        self._write, self._schema = write, write.rules.schema
-        self._change = write.next_change("erase")
-        self._versions = write.ledger.versions()
+    def __init__(self, stored: Stored, name: str) -> None:
+        self._stored, self._schema = stored, stored.rules.schema
+        self._versions = stored.ledger.versions()
         # Records that were removed or renumbered are still in the ledger, and must go too.
-        ever = catalogue_of({v.name: v.record for v in self._versions}, write.rules, write.progress)
+        ever = self._catalogue({v.name: v.record for v in self._versions})
         subject = Finder(ever).find_one(name)
         self._reach = reach = Reach(ever, subject, set(_live(self._versions)))
         if not reach.is_person and not any(map(is_testimony, subject.records)):
@@ -58,7 +58,11 @@ class Erasure:
         self._own_scopes = {scope for record in self._erased for scope in scopes(record)} - shared
         self._kept = [self._scrubbed(v) for v in self._versions if not self._goes(v)]
         self._marked = self._in_doubt()
-        self.plan = self._make_plan(str(subject))
+        self._subject = str(subject)
+
+    def _catalogue(self, records: dict[str, Record]) -> Catalogue:
+        rules = self._stored.rules
+        return Catalogue(described(records, rules).values(), rules, self._stored.progress)
 
     def _describe(self, version: Version) -> Description:
         return describe_stored(version.name, version.record, self._schema)
@@ -121,20 +125,19 @@ class Erasure:
 
     def _in_doubt(self) -> dict[str, Record]:
         """What is probably theirs, and whatever would show more once their records are gone."""
-        write, kept = self._write, _live(self._kept)
-        before = catalogue_of(_live(self._versions), write.rules, write.progress)
-        exposed = Exposure(before, catalogue_of(kept, write.rules, write.progress)).reopened()
+        kept = _live(self._kept)
+        exposed = Exposure(self._stored.catalogue(), self._catalogue(kept)).reopened()
         doubted = self._reach.probable | exposed.keys()
-        mark = (Mark.ERASED.header(), f"erasure {self._change.number}")
+        mark = (Mark.ERASED.header(), f"erasure {self._stored.ledger.head + 1}")
         return {
             name: replace(record, extras=[*record.extras, mark])
             for name, record in kept.items()
             if entry_key(name) in doubted and record.form is not Form.HOLD
         }
 
-    def _make_plan(self, subject: str) -> Plan:
+    def _extent(self) -> Extent:
         typed, reach = _live(self._versions), self._reach
-        plan = Plan(subject, list(map(_summary, self._erased)), [], [], [], [], [])
+        extent = Extent(self._subject, list(map(_summary, self._erased)), [], [], [], [], [])
         for version in self._kept:
             if version.retired is not None:
                 continue
@@ -144,21 +147,21 @@ class Erasure:
                 *dict(record.extras).values(),
             ]
             if version.name in self._marked:
-                listing = [plan.withheld]
+                listing = [extent.withheld]
             elif key in reach.of_namesakes - reach.naming:
-                listing = [plan.namesakes]
+                listing = [extent.namesakes]
             else:
-                listing = [plan.edited] * (not record.says_the_same_as(typed[version.name]))
-                listing += [plan.still_named_in] * any(
+                listing = [extent.edited] * (not record.says_the_same_as(typed[version.name]))
+                listing += [extent.still_named_in] * any(
                     any(reach.forms.find(text)) for text in texts
                 )
             for entries in listing:
                 entries.append(_summary(self._describe(version)))
         for record_going in self._erased:
             if VV.filePath in record_going.values:
-                plan.elsewhere.append(str(path_of(record_going.record)))
-            plan.elsewhere.extend(record_going.record.cells.get(VV.mediaAddress, ()))
-        return plan
+                extent.elsewhere.append(str(path_of(record_going.record)))
+            extent.elsewhere.extend(record_going.record.cells.get(VV.mediaAddress, ()))
+        return extent
 
     def _digests(self) -> set[str]:
         """By which the records and the name are known if they come back."""
@@ -173,23 +176,24 @@ class Erasure:
             *(name_digests(self._reach.names, within) if self._reach.names else ()),
         }
 
-    def carry_out(self) -> None:
-        write, directory, change = self._write, self._write.directory, self._change
-        after = catalogue_of(_live(self._kept) | self._marked, write.rules, write.progress)
-        pointer = replace(
-            write.build(after, afresh=True),
-            ledger=f"ledger-{change.number}.sqlite",
-            change=change.number,
-        )
+    def plan(self) -> Plan[Extent]:
+        stored, typed = self._stored, _live(self._versions)
+        kept = _live(self._kept) | self._marked
+        written = {name: record for name, record in kept.items() if record != typed[name]}
+        edit = Edit(described(written, stored.rules), typed.keys() - kept.keys())
         changes = [
-            replace(c, files=tuple(map(self._blanked, c.files))) for c in write.ledger.changes()
+            replace(c, files=tuple(map(self._blanked, c.files))) for c in stored.ledger.changes()
         ]
-        write.ledger.copy_to(directory.path / pointer.ledger)
-        with open_ledger(directory.path / pointer.ledger, write.pointer.change) as ledger:
-            ledger.rewrite(self._kept, changes)
-            ledger.append(change, self._marked, (), erased=sorted(self._digests()))
-        directory.proposals_file.unlink(missing_ok=True)
-        directory.switch(pointer)
+        return Plan(
+            stored,
+            self._extent(),
+            stored.revise(edit, around=None),
+            "erase",
+            erased=sorted(self._digests()),
+            past=Rewritten(self._kept, changes, self._marked),
+            # An amended store or index would keep the old text in its files.
+            afresh=True,
+        )
 
 
 def _live(versions: Iterable[Version]) -> dict[str, Record]:

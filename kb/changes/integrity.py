@@ -4,16 +4,16 @@ import os
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
-from pathlib import Path
 
-from kb.changes.transaction import writing
+from kb.changes.plan import Plan
+from kb.changes.transaction import carry_out
 from kb.derivation.catalogue import Catalogue
+from kb.derivation.revision import Edit
 from kb.model.errors import KnowledgeBaseError
 from kb.model.progress import SILENT, Progress
+from kb.storage.comparison import differences
 from kb.storage.directory import Directory
-from kb.storage.generations import differences
-from kb.storage.stored import catalogue_of
+from kb.storage.stored import Stored
 from kb.storage.tokens import list_tokens
 
 
@@ -39,24 +39,28 @@ def check(directory: Directory, repair: bool = False, progress: Progress = SILEN
         damage = [str(error)]
     if damage:
         return Checked(0, damage, [])
-    with writing(directory, progress=progress) as write:
-        catalogue = catalogue_of(write.ledger.records(), write.rules, progress)
-        generation = directory.generations / write.pointer.generation
-        fresh = directory.is_fresh(write.pointer, date.today())
+
+    def planner(stored: Stored) -> Plan[tuple[int, list[str]]]:
+        revision = stored.revise(Edit(), around=None)
+        fresh = directory.is_fresh(directory.pointer(), stored.rules.today)
         progress.update("Comparing the views with the ledger")
-        faults = list(_view_faults(generation, catalogue)) if fresh else []
-        if not fresh or (faults and repair):
-            directory.switch(write.build(catalogue, afresh=True))
+        faults = list(_view_faults(stored, revision.after)) if fresh else []
+        rebuilt = revision if not fresh or (faults and repair) else None
+        return Plan(stored, (len(revision.after.records), faults), rebuilt, afresh=True)
+
+    records, faults = carry_out(directory, planner, progress=progress)
     mode = stat.S_IMODE(directory.path.stat().st_mode)
     if os.name != "nt" and mode & 0o077:
         faults.append(f"Other users can enter {directory.path} (mode {mode:o}).")
         if repair:
             directory.path.chmod(0o700)
-    return Checked(len(catalogue.records), [] if repair else faults, faults if repair else [])
+    return Checked(records, [] if repair else faults, faults if repair else [])
 
 
-def _view_faults(generation: Path, catalogue: Catalogue) -> Iterator[str]:
+def _view_faults(stored: Stored, catalogue: Catalogue) -> Iterator[str]:
     try:
-        yield from differences(generation, *catalogue.views())
+        if stored.derived is None:
+            raise OSError("a store or the workings cannot be opened")
+        yield from differences(stored.derived.generation, stored.derived.workings, catalogue)
     except (OSError, RuntimeError, ValueError) as error:
         yield f"The views cannot be read: {error}."

@@ -3,19 +3,21 @@
 from collections.abc import Collection
 from datetime import date
 
-from kb.changes.intake import Batch
+from kb.changes.batch import Batch
 from kb.changes.loading import load_batch
 from kb.changes.permission import SCRIPT, Permission, WouldPublishError
-from kb.changes.transaction import writing
+from kb.changes.plan import Plan
+from kb.changes.transaction import carry_out
 from kb.derivation.access.exposure import Exposure, Reopened
-from kb.derivation.catalogue import Catalogue, entry_name
+from kb.derivation.catalogue import entry_name
 from kb.derivation.graph.matches import ACCEPTED, PATHS, REJECTED, Match, is_own_id, joined_groups
+from kb.derivation.revision import Edit
 from kb.model.description import describe
 from kb.model.errors import NotFoundError, RefusedError
 from kb.model.progress import SILENT, Progress
 from kb.model.records import Form, Record
 from kb.storage.directory import Directory
-from kb.storage.stored import catalogue_of
+from kb.storage.stored import Stored
 
 PROFILE = "match"
 
@@ -40,7 +42,7 @@ def _check_consistent(matches: Collection[Match]) -> None:
 
 
 def _record(match: Match) -> Record:
-    cells = {path: [text] for path, text in zip(PATHS, match, strict=True) if text}
+    cells = {path: [str(text)] for path, text in zip(PATHS, match, strict=True) if text}
     return Record(PROFILE, cells, file="vivavoce link", place=match.id)
 
 
@@ -78,18 +80,14 @@ def forget(
     user: str | None = None,
     permission: Permission = SCRIPT,
 ) -> tuple[list[Match], list[Reopened]]:
-    with writing(directory, progress=progress) as write:
+    def planner(stored: Stored) -> Plan[tuple[list[Match], list[Reopened]]]:
         known = {match.id: match for match in decisions(directory)}
         for unknown in set(ids) - known.keys():
             raise NotFoundError(f"There is no decision {unknown!r}. See: vivavoce link decisions")
-        gone = {
-            entry_name(Form.WHOLE, describe(_record(known[i]), write.rules.schema).key) for i in ids
-        }
-        before = catalogue_of(write.ledger.records(), write.rules, progress)
-        kept = [e for e in before.entries if entry_name(e.record.form, e.key) not in gone]
-        after = Catalogue(kept, write.rules, progress)
-        reopened = list(Exposure(before, after).reopened().values())
-        permission.check(reopened, directory.settings().guard_publishing)
-        write.user = user or write.user
-        write.commit(after, write.next_change("link"), {}, gone)
-    return [known[i] for i in dict.fromkeys(ids)], reopened
+        forgotten = [known[one] for one in dict.fromkeys(ids)]
+        keys = (describe(_record(match), stored.rules.schema).key for match in forgotten)
+        revision = stored.revise(Edit(removed={entry_name(Form.WHOLE, key) for key in keys}))
+        reopened = list(Exposure(revision.before, revision.after).reopened().values())
+        return Plan(stored, (forgotten, reopened), revision, "link", reopened=reopened)
+
+    return carry_out(directory, planner, permission, progress, user)

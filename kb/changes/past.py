@@ -1,7 +1,7 @@
 """What a load needs to know of the history, besides the records that are stored now."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from kb.derivation.catalogue import entry_name
 from kb.model.description import Key
@@ -13,16 +13,14 @@ from kb.storage.ledger import Change, Ledger
 
 @dataclass(frozen=True)
 class Past:
-    erased: Collection[str] = ()
+    erased: Collection[str]
     """Digests of erased records and names."""
-    removed: Mapping[str, tuple[Record, Change]] = field(default_factory=dict)
+    removed: Mapping[str, tuple[Record, Change]]
     """What `remove` took out, and has not come back."""
-    born: Mapping[str, int] = field(default_factory=dict)
-    """The change that wrote each stored version."""
 
     @classmethod
     def of(cls, ledger: Ledger, reinstate: bool = False) -> "Past":
-        return cls(() if reinstate else ledger.erased(), ledger.removed(), ledger.births())
+        return cls(() if reinstate else ledger.erased(), ledger.removed())
 
 
 def _in_words(change: Change) -> str:

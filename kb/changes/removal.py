@@ -1,22 +1,22 @@
 """`undo` and `remove`. Both add a change to the ledger, and so can be undone or looked up."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
-from kb.answers.lookup import Finder
+from kb.answers.lookup import finder_for
 from kb.changes.past import when_closed, when_removed
-from kb.changes.permission import SCRIPT, Permission
-from kb.changes.succession import removal_header
-from kb.changes.transaction import Transaction
+from kb.changes.plan import Plan
+from kb.derivation.access.doubts import Mark, marked
 from kb.derivation.access.exposure import Exposure, Reopened
 from kb.derivation.catalogue import Catalogue, entry_key, entry_name
-from kb.model.description import Key
+from kb.derivation.revision import Edit
+from kb.model.description import Description, Key, local_id
 from kb.model.errors import RefusedError
-from kb.model.records import Form, Record
+from kb.model.records import Form
 from kb.storage.ledger import Change
-from kb.storage.stored import catalogue_of
+from kb.storage.stored import Stored, described
 
 
 @dataclass(frozen=True)
@@ -42,22 +42,28 @@ def _last_in_force(changes: list[Change]) -> Change:
     raise RefusedError("There is no change left to undo.")
 
 
-def undo(write: Transaction, permission: Permission = SCRIPT) -> Undone:
-    ledger = write.ledger
+def plan_undo(stored: Stored) -> Plan[Undone]:
+    ledger = stored.ledger
     last = _last_in_force(ledger.changes())
-    now, then = ledger.records(), ledger.records(as_of=last.number - 1)
+    # Every later change has been undone, so only what this one touched can differ.
+    names = ledger.touched_by(last.number)
+    now, then = ledger.some_records(names), ledger.some_records(names, as_of=last.number - 1)
     restored = {name: record for name, record in then.items() if record != now.get(name)}
-    removed = now.keys() - then.keys()
-    before, after = (catalogue_of(r, write.rules, write.progress) for r in (now, then))
+    edit = Edit(described(restored, stored.rules), now.keys() - then.keys())
+    revision = stored.revise(edit)
     gone = dict.fromkeys(map(entry_key, then.keys() - now.keys()), when_removed(last))
-    since = partial(when_closed, ledger, write.rules.schema)
-    reopened = list(Exposure(before, after, since=since).reopened(gone).values())
-    permission.check(reopened, write.directory.settings().guard_publishing)
-    erased_again = ledger.erased(as_of=last.number - 1) - ledger.erased()
-    change = write.next_change("undo", undoes=last.number)
-    write.commit(after, change, restored, removed, erased=erased_again)
-    was, is_now = before.public_names(), after.public_names()
-    return Undone(last, len(restored), len(removed), len(is_now - was), len(was - is_now), reopened)
+    since = partial(when_closed, ledger, stored.rules.schema)
+    reopened = list(Exposure(revision.before, revision.after, since=since).reopened(gone).values())
+    made_public, withdrawn = len(revision.made_public), len(revision.withdrawn)
+    return Plan(
+        stored,
+        Undone(last, len(restored), len(edit.removed), made_public, withdrawn, reopened),
+        revision,
+        "undo",
+        undoes=last.number,
+        reopened=reopened,
+        erased=ledger.erased(as_of=last.number - 1) - ledger.erased(),
+    )
 
 
 @dataclass(frozen=True)
@@ -93,38 +99,39 @@ def all_below(catalogue: Catalogue, keys: Iterable[Key], through_records: bool =
     return (found & catalogue.records.keys()) - start
 
 
-def remove(
-    write: Transaction,
-    names: Iterable[str],
-    permission: Permission = SCRIPT,
-    with_parts: bool = False,
-) -> Removed:
-    records = write.ledger.records()
-    before = catalogue_of(records, write.rules, write.progress)
-    finder = Finder(before)
+def plan_removal(stored: Stored, names: Sequence[str], with_parts: bool = False) -> Plan[Removed]:
+    finder = finder_for(stored, names, with_parts=True)
+    before = finder.catalogue
     things = list(dict.fromkeys(finder.find_one(name, records_only=True) for name in names))
     keys = {record.key for thing in things for record in thing.records}
     below = all_below(before, keys)
     if with_parts:
         things += [finder.thing(before.staff.nodes[key]) for key in sorted(below)]
         keys, below = keys | below, set()
-    kept = {name: record for name, record in records.items() if entry_key(name) not in keys}
-    after = catalogue_of(kept, write.rules, write.progress)
-    exposed = Exposure(before, after).reopened()
-    permission.check(exposed.values(), guarded=True, remedy="Remove or close those too. ")
-    written: dict[str, Record] = {}
+    removed, kept = set(stored.entries(keys)), stored.entries(below)
+    revision = stored.revise(Edit(removed=removed), below)
+    exposed = Exposure(revision.before, revision.after).reopened()
+    written: dict[str, Description] = {}
     for key in sorted(keys) if below else ():
         whole = before.records[key]
         for part in all_below(before, [key], through_records=False) - keys - exposed.keys():
             form = before.records[part].record.form
             name = entry_name(Form.WHOLE if entry_name(Form.WHOLE, part) in kept else form, part)
             if part not in before.structure.items_of_files:
-                record = written.get(name, kept[name])
-                mark = (removal_header(key), f"{whole.number} {whole.own_label}".strip())
-                written[name] = replace(record, extras=[*record.extras, mark])
+                words = f"{whole.number} {whole.own_label}".strip()
+                written[name] = marked(
+                    written.get(name, kept[name]), Mark.REMOVED, words, local_id(key)
+                )
     if written:
-        after = catalogue_of(kept | written, write.rules, write.progress)
-    write.commit(after, write.next_change("remove"), written, records.keys() - kept.keys())
-    shown = after.decisions.public
+        revision = stored.revise(Edit(written, removed), below)
+    shown = revision.after.decisions.public
     reopened = [one for key, one in exposed.items() if key in shown]
-    return Removed([str(thing) for thing in things], len(below - shown), reopened)
+    return Plan(
+        stored,
+        Removed([str(thing) for thing in things], len(below - shown), reopened),
+        revision,
+        "remove",
+        reopened=list(exposed.values()),
+        guarded=True,
+        remedy="Remove or close those too. ",
+    )

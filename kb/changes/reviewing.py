@@ -3,17 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from kb.answers.lookup import Finder
-from kb.changes.permission import SCRIPT, Permission
-from kb.changes.transaction import Transaction
+from kb.answers.lookup import Finder, finder_for
+from kb.changes.plan import Plan
+from kb.derivation.access.decisions import DOUBTED
 from kb.derivation.access.doubts import Doubt, Reach
 from kb.derivation.access.exposure import Exposure, Reopened
 from kb.derivation.access.rulings import Verdict, ruling_record
-from kb.derivation.catalogue import Catalogue, entry_name
+from kb.derivation.catalogue import entry_name
+from kb.derivation.revision import Edit
 from kb.model.description import Key, describe
 from kb.model.errors import NotFoundError, RefusedError
 from kb.model.records import Form, Record
-from kb.storage.stored import catalogue_of
+from kb.storage.stored import Stored
 
 
 @dataclass(frozen=True)
@@ -24,14 +25,15 @@ class Decided:
     """How many groups still wait."""
 
 
-def _meant(catalogue: Catalogue, name: str) -> tuple[list[Doubt], bool]:
+def _meant(finder: Finder, name: str) -> tuple[list[Doubt], bool]:
     """The doubts of a group or of a record: those that wait, or else those to decide anew."""
+    catalogue = finder.catalogue
     decisions, is_group = catalogue.decisions, True
     found = [doubt for doubt in decisions.doubts if doubt.group == name]
     if not found:
         in_doubt = {doubt.record for doubt in decisions.doubts}
         in_doubt |= {catalogue.structure.items_of_files.get(key, key) for key in in_doubt}
-        finder, is_group = Finder(catalogue), False
+        is_group = False
         things = [t for t in finder.find_all(name) if any(r.key in in_doubt for r in t.records)]
         if not things:
             raise NotFoundError(
@@ -44,8 +46,8 @@ def _meant(catalogue: Catalogue, name: str) -> tuple[list[Doubt], bool]:
     return waiting or [doubt for doubt in found if decisions.doubts[doubt]] or found, is_group
 
 
-def _rulings(catalogue: Catalogue, name: str, verdict: Verdict, always: bool) -> Iterable[Record]:
-    doubts, is_group = _meant(catalogue, name)
+def _rulings(finder: Finder, name: str, verdict: Verdict, always: bool) -> Iterable[Record]:
+    catalogue, (doubts, is_group) = finder.catalogue, _meant(finder, name)
     today = catalogue.rules.today
     if always and (not is_group or doubts[0].reach is Reach.SUMMARY):
         raise RefusedError(
@@ -58,28 +60,19 @@ def _rulings(catalogue: Catalogue, name: str, verdict: Verdict, always: bool) ->
             yield ruling_record(doubt, verdict, catalogue.records[doubt.record].number, today)
 
 
-def decide(
-    write: Transaction,
-    verdicts: Mapping[str, Verdict],
-    always: bool = False,
-    permission: Permission = SCRIPT,
-) -> Decided:
+def plan_decisions(
+    stored: Stored, verdicts: Mapping[str, Verdict], always: bool = False
+) -> Plan[Decided]:
     """`verdicts` are by a group's id or a record's identifier. All are stored as one change."""
-    records = write.ledger.records()
-    before = catalogue_of(records, write.rules, write.progress)
-    groups_first = sorted(verdicts, key=lambda name: not _meant(before, name)[1])
-    written = {
-        entry_name(Form.WHOLE, describe(ruling, write.rules.schema).key): ruling
-        for name in groups_first
-        for ruling in _rulings(before, name, verdicts[name], always)
-    }
-    after = catalogue_of(records | written, write.rules, write.progress)
-    reopened = list(Exposure(before, after).reopened().values())
+    doubted = stored.filed([DOUBTED])
+    finder = finder_for(stored, verdicts, also=doubted)
+    groups_first = sorted(verdicts, key=lambda name: not _meant(finder, name)[1])
+    rulings = (r for name in groups_first for r in _rulings(finder, name, verdicts[name], always))
+    rows = (describe(ruling, stored.rules.schema) for ruling in rulings)
+    revision = stored.revise(Edit({entry_name(Form.WHOLE, row.key): row for row in rows}), doubted)
+    before, after = revision.before.decisions, revision.after.decisions
+    reopened = list(Exposure(revision.before, revision.after).reopened().values())
+    changed = sum(verdict != before.doubts.get(doubt) for doubt, verdict in after.doubts.items())
+    outcome = Decided(changed, reopened, len({doubt.group for doubt in after.waiting}))
     # Deciding is itself the answer that the guard asks for.
-    permission.check(reopened, guarded=False)
-    write.commit(after, write.next_change("review"), written, ())
-    decisions = after.decisions
-    changed = sum(
-        verdict != before.decisions.doubts.get(d) for d, verdict in decisions.doubts.items()
-    )
-    return Decided(changed, reopened, len({doubt.group for doubt in decisions.waiting}))
+    return Plan(stored, outcome, revision, "review", reopened=reopened, guarded=False)

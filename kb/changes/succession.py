@@ -1,7 +1,7 @@
 """Which stored record each row is a new version of, and what passes from the one to the other."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from kb.changes.erased import Erased
@@ -9,16 +9,17 @@ from kb.changes.past import Past
 from kb.changes.silence import keep_doubts, keep_restrictions, settled
 from kb.changes.twins import Twins
 from kb.derivation.access.doubts import Doubt, Mark, Reach, doubts_in_words, mark_in, marked
-from kb.derivation.access.rulings import Rulings, Verdict
+from kb.derivation.access.rulings import Verdict, verdict_on
 from kb.derivation.access.statements import Reason, restricts, statement
-from kb.derivation.catalogue import Rules, describe_stored, entry_name
-from kb.derivation.graph.writer import local_id
-from kb.model.description import Description, Key, describe
+from kb.derivation.catalogue import describe_stored, entry_name
+from kb.derivation.joins.signs import aliases, shared_signs, slot_of
+from kb.model.description import Description, Key, describe, local_id
 from kb.model.folding import fold_heading
 from kb.model.messages import worded
 from kb.model.rdf import DCTERMS, VV
 from kb.model.records import Form, Record
 from kb.model.values.model import Remark
+from kb.storage.stored import Stored
 
 _NAME_BLANKED = Remark(
     "warning",
@@ -32,26 +33,6 @@ _NOT_STORED = Remark(
     worded("No stored record has this identifier, so the row is a new record."),
     worded("If it was meant to change one, correct the identifier."),
 )
-
-
-def aliases(description: Description) -> Iterator[Key]:
-    """Every key that no other record may share."""
-    key, profile = description.key, description.profile
-    if description.record.form is not Form.WHOLE or not key:
-        return
-    yield key
-    if profile.keys == ((DCTERMS.identifier,),):
-        yield from ((profile.id, other) for other in description.keys(DCTERMS.identifier))
-    if profile.unique and all(parts := [description.first_key(path) for path in profile.unique]):
-        yield (profile.id, "unique", *parts)
-
-
-def _slot(record: Description) -> Key | None:
-    parts = [
-        "".join(value.key or value.text for value in record.values.get(path, ()))
-        for path in record.profile.same_record_if
-    ]
-    return (record.profile.id, *parts) if parts and all(parts) else None
 
 
 def _say(row: Description, source: str | None, remark: Remark, value: str = "") -> None:
@@ -71,35 +52,37 @@ def _given(record: Record) -> set[str]:
 
 
 class Succession:
-    def __init__(
-        self,
-        rows: list[Description],
-        stored: Mapping[str, Description],
-        past: Past,
-        rules: Rules,
-        update: bool,
-    ) -> None:
-        self._stored, self._past, self._rules, self._update = stored, past, rules, update
-        self._whole = {d.key: d for d in stored.values() if d.record.form is Form.WHOLE}
-        self._rulings = Rulings(self._whole.values())
+    def __init__(self, rows: list[Description], stored: Stored, past: Past, update: bool) -> None:
+        self._stored, self._past, self._rules, self._update = stored, past, stored.rules, update
+        self.near: dict[str, Description] = {}
+        """At least the stored records that share a key, an identifier or a title with a row."""
+        self._whole: dict[Key, Description] = {}
+        self._look_near(rows)
         self._by_alias = {alias: d for d in self._whole.values() for alias in aliases(d)}
-        present = {alias for row in rows for alias in aliases(row)}
+        present = {alias for row in rows for alias in aliases(row) if self._whole}
         self._by_slot: dict[Key | None, list[Description]] = defaultdict(list)
         self._by_identifier: dict[str, list[Description]] = defaultdict(list)
         for record in self._whole.values():
             if present.isdisjoint(aliases(record)):
-                self._by_slot[_slot(record)].append(record)
+                self._by_slot[slot_of(record)].append(record)
             for identifier in record.keys(DCTERMS.identifier):
                 self._by_identifier[identifier].append(record)
         self.earlier: dict[Description, Description] = {}
         """The stored record that each row replaces."""
         self.rows = [self._succeed(row) if row.record.form is Form.WHOLE else row for row in rows]
+        self._look_near(self.rows)
+
+    def _look_near(self, rows: list[Description]) -> None:
+        self.near |= self._stored.near(t for row in rows for t in (row.key, *shared_signs(row)))
+        self._whole |= {d.key: d for d in self.near.values() if d.record.form is Form.WHOLE}
 
     def doubts_of(self, record: Description) -> list[Doubt]:
         """Those of its own words, unless staff have opened it."""
         schema = self._rules.schema
         found = doubts_in_words(record, statement(record, schema.ontology), schema.words)
-        return [doubt for doubt in found if self._rulings.on(doubt) is not Verdict.OPEN]
+        return [
+            doubt for doubt in found if verdict_on(doubt, self._stored.record) is not Verdict.OPEN
+        ]
 
     def _restrictions(self, record: Description) -> list[tuple[str, object]]:
         ontology, today = self._rules.schema.ontology, self._rules.today
@@ -119,7 +102,7 @@ class Succession:
             partial = True
         elif not earlier and self._update:
             _say(row, DCTERMS.identifier, _NOT_STORED)
-        if not earlier and (slot := _slot(row)) and len(self._by_slot.get(slot, ())) == 1:
+        if not earlier and (slot := slot_of(row)) and len(self._by_slot.get(slot, ())) == 1:
             earlier = self._by_slot.pop(slot)[0]
             message = worded(
                 "This row replaces {record}, which is the same item under another number.",
@@ -170,7 +153,7 @@ class Succession:
             )
         ]
         if not self._update:
-            twins = Twins((), self._whole)
+            twins = Twins((), self._stored.record)
             same_kind = (one for one in found if one.profile is row.profile)
             found = [one for one in same_kind if twins.alike(row, one) and self._restrictions(row)]
         elif len(found) > 1:
@@ -283,7 +266,11 @@ class Succession:
             if (now := self._restrictions(row))
             and (row not in self.earlier or now != self._restrictions(self.earlier[row]))
         ]
-        everything = {record.key: record for record in (*others, *rows)}
+        by_key = {row.key: row for row in rows}
+
+        def everything(key: Key) -> Description | None:
+            return by_key.get(key) or (self._stored.record(key) if key else None)
+
         pairs: list[tuple[Description, Description]] = []
         if newly:
             twins = Twins((*others, *rows), everything)
@@ -300,7 +287,9 @@ class Succession:
         if one.record.origin and other.record.origin:
             return _table(one) == _table(other)
         stored = [self.earlier.get(record, record) for record in (one, other)]
-        changes = {self._past.born.get(entry_name(Form.WHOLE, record.key)) for record in stored}
+        changes = {
+            self._stored.ledger.born(entry_name(Form.WHOLE, record.key)) for record in stored
+        }
         return (
             len(changes) == 1
             and None not in changes

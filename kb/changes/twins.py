@@ -1,7 +1,7 @@
 """Records that are probably one, under two keys. A restriction on either must reach the other."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 
 from kb.derivation.joins.containers import parent_component
 from kb.model.description import Description, Key
@@ -47,12 +47,12 @@ def _description(record: Description) -> tuple[tuple[str, str], ...]:
 
 
 class Twins:
-    """`records` has every unit of the finding aids among them, by key."""
+    """`record_with` gives any unit of the finding aids among them, by its key."""
 
     def __init__(
-        self, candidates: Iterable[Description], records: Mapping[Key, Description]
+        self, candidates: Iterable[Description], record_with: Callable[[Key], Description | None]
     ) -> None:
-        self._records = records
+        self._record_with = record_with
         self._by_sign: dict[str, list[Description]] = defaultdict(list)
         for record in candidates:
             for sign in self._signs(record):
@@ -68,7 +68,7 @@ class Twins:
         if record.profile.level:
             return record.key[1].lstrip("0") if record.key else ""
         seen = {record}
-        while (whole := self._records.get(parent_component(record) or ())) and whole not in seen:
+        while (whole := self._record_with(parent_component(record) or ())) and whole not in seen:
             seen.add(record := whole)
         return _title(record) if VV.findingAid in record.values else record.first_key(VV.collection)
 

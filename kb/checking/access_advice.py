@@ -116,7 +116,7 @@ def _on_names(record: Description, catalogue: Catalogue) -> Iterator[tuple[str, 
         for other in person.namesakes.values():
             message = worded(
                 "{record} names someone of the same name. They count as another person, and stay named.",
-                record=other.number,
+                record=other,
             )
             remedy = worded("If they are one person, give the pseudonym there too.")
             yield VV.pseudonym, Remark("warning", "namesake", message, remedy)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from hashlib import blake2b
 from typing import TypeVar
 
 from kb.model.errors import UnreadableFileError
@@ -154,3 +155,8 @@ def _key(profile: Profile, values: dict[str, tuple[Value, ...]]) -> Key:
 def _key_of(value: Value) -> str:
     faulty = value.remark and value.remark.severity == "error"
     return "" if faulty else value.key or value.text
+
+
+def local_id(key: Key) -> str:
+    """The last part of an IRI. Stored links depend on it: never change how it is made."""
+    return blake2b("\x1f".join(key).encode(), digest_size=10).hexdigest()

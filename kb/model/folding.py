@@ -66,6 +66,7 @@ def resembles(one: str, other: str) -> bool:
     return (len(shorter) > 1 and shorter in longer) or fuzz.ratio(one, other) >= 66
 
 
+@lru_cache(maxsize=4096)
 def loose_code(code: str) -> str:
     """The same for OH-7, oh7 and OH 007, but not for OH-1-1 and OH-11."""
     runs = re.findall(r"\d+|[^\W\d_]+", fold(code))

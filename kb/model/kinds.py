@@ -27,11 +27,13 @@ class Kind(StrEnum):
 CONTAINERS = (Kind.PROJECT, Kind.COLLECTION, Kind.RECORD_SET)
 TESTIMONY = (Kind.ITEM, Kind.INTERVIEW)
 
+_ORDER = list(Kind)
 _BY_CLASS = {kind.owl_class: kind for kind in Kind}
 
 
 def kind_of(types: Iterable[str]) -> Kind | None:
-    return next((_BY_CLASS[owl_class] for owl_class in types if owl_class in _BY_CLASS), None)
+    """In whatever order the types come."""
+    return min(filter(None, map(_BY_CLASS.get, types)), key=_ORDER.index, default=None)
 
 
 def short_id(iri: str) -> str:

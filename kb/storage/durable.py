@@ -53,12 +53,13 @@ def replace_file(path: Path, content: bytes) -> None:
         file.write(content)
 
 
-def seal_tree(root: Path) -> None:
+def seal_tree(root: Path, links_are_sealed: bool = False) -> None:
     """Makes everything under `root` private and durable."""
     for folder, _, names in os.walk(root, topdown=False):
         for name in names:
-            os.chmod(Path(folder, name), 0o600)
-            sync(Path(folder, name))
+            if (file := Path(folder, name)).stat().st_nlink == 1 or not links_are_sealed:
+                os.chmod(file, 0o600)
+                sync(file)
         os.chmod(folder, 0o700)
         sync(Path(folder))
     sync(root.parent)

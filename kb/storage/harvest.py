@@ -7,24 +7,22 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import NamedTuple
 
 from kb.storage.directory import Directory
 from kb.storage.durable import create_private
-from kb.storage.roster import ROSTER
+from kb.storage.workings import open_workings
 
 _TABLES = """
 CREATE TABLE IF NOT EXISTS records (id TEXT PRIMARY KEY, datestamp, sets, digest) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS state (generation);
 """
-_CHANGED = """
-INSERT OR REPLACE INTO records SELECT o.id, :now, o.sets, o.digest
-FROM roster.offers o LEFT JOIN records r USING (id) WHERE r.digest IS NOT o.digest
+_OFFERED = """
+INSERT INTO records VALUES (?1, ?4, ?3, ?2) ON CONFLICT DO UPDATE
+SET datestamp = ?4, sets = ?3, digest = ?2 WHERE digest IS NOT ?2
 """
-_WITHDRAWN = """
-UPDATE records SET datestamp = :now, digest = NULL
-WHERE digest IS NOT NULL AND id NOT IN (SELECT id FROM roster.offers)
-"""
+_WITHDRAWN = "UPDATE records SET datestamp = ?2, digest = NULL WHERE id = ?1 AND digest IS NOT NULL"
 _SELECTED = "datestamp BETWEEN :since AND :until AND instr(sets, :set)"
 
 
@@ -67,19 +65,39 @@ class Register:
         return total, [Header(*row) for row in rows]
 
 
+def _seen(db: sqlite3.Connection) -> list[str]:
+    """The generation that the register has, its workings, and how many updates those had had."""
+    return next((str(row[0]).split() for row in db.execute("SELECT generation FROM state")), [])
+
+
 def _catch_up(db: sqlite3.Connection, directory: Directory) -> None:
-    generation = directory.pointer().generation
-    while generation and db.execute("SELECT generation FROM state").fetchone() != (generation,):
-        roster = (directory.generations / generation / ROSTER).resolve()
-        db.execute("ATTACH ? AS roster", [f"{roster.as_uri()}?mode=ro&immutable=1"])
+    while (pointer := directory.pointer()).generation and _seen(db)[:2] != [
+        pointer.generation,
+        (path := directory.workings(pointer)).name,
+    ]:
         with db:
-            db.execute("DELETE FROM state")
+            db.execute("BEGIN IMMEDIATE")
+            try:
+                _take_offers(db, path, directory.generations / pointer.generation)
+            except OSError:
+                if pointer == directory.pointer():
+                    raise
             # Now that the lock is ours: a slower process must not put an older state back.
-            if generation == (generation := directory.pointer().generation):
-                for statement in (_CHANGED, _WITHDRAWN):
-                    db.execute(statement, {"now": now()})
-                db.execute("INSERT INTO state VALUES (?)", [generation])
-        db.execute("DETACH roster")
+            if pointer != directory.pointer():
+                db.rollback()
+
+
+def _take_offers(db: sqlite3.Connection, path: Path, generation: Path) -> None:
+    seen, stamp = _seen(db), now()
+    after = int(seen[2]) if seen[1:2] == [path.name] else None
+    with open_workings(path, generation) as workings:
+        serial, offers = workings.offers(after)
+    shown = {own_id for own_id, digest, _ in offers if digest}
+    listed = offers if after is not None else db.execute("SELECT id FROM records").fetchall()
+    db.executemany(_OFFERED, ((*offer, stamp) for offer in offers if offer[1]))
+    db.executemany(_WITHDRAWN, ((row[0], stamp) for row in listed if row[0] not in shown))
+    db.execute("DELETE FROM state")
+    db.execute("INSERT INTO state VALUES (?)", [f"{generation.name} {path.name} {serial}"])
 
 
 @contextmanager

@@ -8,20 +8,16 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 
 from pyoxigraph import Store
+
+from kb.model.views import View
 
 if sys.platform != "win32":
     import fcntl
 
 LEASE = "lease"
-
-
-class View(StrEnum):
-    PUBLIC = "public"
-    STAFF = "staff"
 
 
 def index_folder(generation: Path, view: View) -> Path:

@@ -7,6 +7,7 @@ next writer takes them back.
 
 import json
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -29,6 +30,10 @@ CREATE TABLE IF NOT EXISTS versions (
 CREATE TABLE IF NOT EXISTS erased (
     digest TEXT NOT NULL, born INTEGER NOT NULL, retired INTEGER
 );
+"""
+_INDEXES = """
+CREATE INDEX IF NOT EXISTS versions_born ON versions (born, name);
+CREATE INDEX IF NOT EXISTS versions_retired ON versions (retired, name) WHERE retired IS NOT NULL;
 """
 _LIVE = "born <= :head AND (retired IS NULL OR retired > :head)"
 
@@ -74,18 +79,18 @@ class Ledger:
         self._db = connection
         self.head = head
 
-    def records(self, as_of: int | None = None) -> dict[str, Record]:
+    def records(self) -> dict[str, Record]:
         rows = self._db.execute(
             f"SELECT name, record, checksum FROM versions WHERE {_LIVE} ORDER BY name",
-            {"head": self.head if as_of is None else as_of},
+            {"head": self.head},
         )
         return {row[0]: _opened(*row) for row in rows}
 
-    def some_records(self, names: Iterable[str]) -> dict[str, Record]:
+    def some_records(self, names: Iterable[str], as_of: int | None = None) -> dict[str, Record]:
         rows = self._db.execute(
             "SELECT name, record, checksum FROM versions "
             f"WHERE name IN (SELECT value FROM json_each(:names)) AND {_LIVE} ORDER BY name",
-            {"head": self.head, "names": json.dumps(list(names))},
+            {"head": self.head if as_of is None else as_of, "names": json.dumps(list(names))},
         )
         return {row[0]: _opened(*row) for row in rows}
 
@@ -118,17 +123,42 @@ class Ledger:
         )
         return [Version(name, born, retired, _opened(name, *rest)) for born, retired, *rest in rows]
 
-    def births(self) -> dict[str, int]:
-        return dict(
-            self._db.execute(f"SELECT name, born FROM versions WHERE {_LIVE}", {"head": self.head})
+    def born(self, name: str) -> int | None:
+        """The change that wrote the stored version."""
+        query = f"SELECT born FROM versions WHERE name = :name AND {_LIVE}"
+        return next(
+            (row[0] for row in self._db.execute(query, {"head": self.head, "name": name})), None
         )
+
+    def touched_by(self, change: int) -> list[str]:
+        query = "SELECT name FROM versions WHERE born = ?1 UNION SELECT name FROM versions WHERE retired = ?1"
+        return [name for (name,) in self._db.execute(query, [change])]
+
+    def retired(self) -> Iterator[tuple[str, Record]]:
+        query = (
+            "SELECT name, record, checksum FROM versions WHERE retired IS NOT NULL AND retired <= ?"
+        )
+        return ((row[0], _opened(*row)) for row in self._db.execute(query, [self.head]))
+
+    def counts(self) -> Counter[tuple[int, str]]:
+        """How many records each change added, changed and removed. Skipped rows are none."""
+        held = "substr(name, 1, length(:hold)) = :hold"
+        asked = {"hold": json.dumps([Form.HOLD])[:-1]}
+        born = f"SELECT born, count(*) FROM versions WHERE NOT {held} GROUP BY 1"
+        found = Counter({(number, "added"): n for number, n in self._db.execute(born, asked)})
+        retired = f"""SELECT retired, EXISTS (SELECT 1 FROM versions WHERE name = v.name AND born = v.retired),
+            count(*) FROM versions v WHERE retired IS NOT NULL AND NOT {held} GROUP BY 1, 2"""
+        for number, is_changed, n in self._db.execute(retired, asked):
+            found[number, "changed" if is_changed else "removed"] = n
+            found[number, "added"] -= n * is_changed
+        return found
 
     def removed(self) -> dict[str, tuple[Record, Change]]:
         """What `remove` took out and is not stored now, with the change that did it."""
         rows = self._db.execute(
-            "SELECT name, record, checksum, retired FROM versions WHERE retired IN "
-            "(SELECT number FROM changes WHERE action = 'remove' AND number <= :head) "
-            f"AND name NOT IN (SELECT name FROM versions WHERE {_LIVE}) ORDER BY retired",
+            "SELECT name, record, checksum, retired FROM versions v WHERE retired IS NOT NULL AND "
+            "retired IN (SELECT number FROM changes WHERE action = 'remove' AND number <= :head) AND "
+            f"NOT EXISTS (SELECT 1 FROM versions WHERE name = v.name AND {_LIVE}) ORDER BY retired",
             {"head": self.head},
         ).fetchall()
         return {row[0]: (_opened(*row[:3]), self.change(row[3])) for row in rows}
@@ -169,6 +199,7 @@ class Ledger:
         reinstated: Iterable[str] = (),
     ) -> None:
         number, files = change.number, json.dumps(change.files, ensure_ascii=False)
+        self._db.executescript(_INDEXES)
         with self._db as db:
             db.execute(
                 "INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?)",
@@ -214,7 +245,13 @@ class Ledger:
 def create_ledger(path: Path) -> None:
     create_private(path)
     with closing(sqlite3.connect(path)) as db:
-        db.executescript(f"BEGIN; {_TABLES} COMMIT;")
+        db.executescript(f"BEGIN; {_TABLES} {_INDEXES} COMMIT;")
+
+
+def empty_ledger() -> Ledger:
+    db = sqlite3.connect(":memory:")
+    db.executescript(_TABLES)
+    return Ledger(db, 0)
 
 
 @contextmanager

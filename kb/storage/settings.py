@@ -2,16 +2,20 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import nearest
+from kb.storage.durable import replace_file
 
 _BASE_IRI = re.compile(r"https?://[^\s<>\"{}|\\^`?#/]+/(?:[^\s<>\"{}|\\^`?#]*/)?")
 _FORMS = {
     "contact_email": (r"[!-~]+@[A-Za-z0-9.-]+\.[A-Za-z0-9-]+", "an e-mail address"),
+    "external_store": (r"https?://[^\s/@]+(?:/\S*)?", "a store's web address, without a login"),
+    "external_graph": (r"[A-Za-z][\w+.-]*:\S+", "the IRI of a graph"),
     "licence": (r"https?://[\w.-]+/\S*", "a licence's web address"),
 }
 
@@ -25,6 +29,8 @@ class Settings:
     staff_only_fields: tuple[str, ...] = ()
     public_fields: tuple[str, ...] = ()
     guard_publishing: bool = False
+    external_store: str = ""
+    external_graph: str = ""
     query_seconds: float = 30.0
     query_memory_mb: int = 1024
     query_bytes: int = 100_000
@@ -57,7 +63,8 @@ def checked(name: str, value: Any) -> Any:
     elif name in _FORMS:
         pattern, expected = _FORMS[name]
         if isinstance(value, str) and (
-            not value or (re.fullmatch(pattern, value) and _is_iri(f"x:{value}"))
+            not value
+            or (re.fullmatch(pattern, value) and _is_iri(value if ":" in value else f"x:{value}"))
         ):
             return value
     elif name != "base_iri" and isinstance(default, str):
@@ -101,3 +108,9 @@ def read_settings(path: Path) -> Settings:
         return Settings(**{name: checked(name, value) for name, value in stated.items()})
     except UnreadableFileError as error:
         raise UnreadableFileError(f"{path}: {error}") from None
+
+
+def write_settings(path: Path, stated: Mapping[str, Any]) -> None:
+    import tomli_w
+
+    replace_file(path, tomli_w.dumps(stated).encode())

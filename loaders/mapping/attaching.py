@@ -8,8 +8,7 @@ from kb.answers.collecting.comparison import NO_RECORD
 from kb.answers.collecting.fixity import PROFILE, as_stored, checksum, path_of
 from kb.answers.collecting.naming import Names
 from kb.answers.collecting.rules import MediaFile, file_fault, shown, technical_details
-from kb.derivation.graph.writer import local_id
-from kb.model.description import Description
+from kb.model.description import Description, local_id
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import narrow
 from kb.model.messages import worded

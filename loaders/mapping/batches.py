@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from kb.changes.intake import Batch
+from kb.changes.batch import Batch
 from kb.derivation.catalogue import Rules
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import narrow

@@ -17,6 +17,7 @@ from kb.model.rdf import RDF, RDFS, VV, Graph, from_oxigraph, lexical
 from kb.model.records import Record
 from kb.model.schema.profile import Profile
 from kb.model.values.model import Remark
+from kb.model.views import View
 from loaders.mapping.own_columns import beside_fields
 from loaders.mapping.rdf_values import field_texts, other_values
 from loaders.reading import limits
@@ -112,7 +113,7 @@ class _Reader:
         typed = min(graph.subjects(VV.asTyped), default="")
         base_iri = typed.rpartition("ledger/")[0] or self._rules.base_iri
         catalogue = _typed_records(graph, self._file, replace(self._rules, base_iri=base_iri))
-        rebuilt = catalogue.views()[1]
+        rebuilt = catalogue.views()[View.STAFF]
         self._read_typed(catalogue, rebuilt)
         read = set()
         for node in sorted(graph.nodes.keys() - set(catalogue.staff.nodes.values())):

@@ -5,7 +5,7 @@ from pathlib import Path
 from kb.answers.reader import Reader
 from kb.model.errors import NotFoundError
 from kb.model.memory import without_cycle_collection
-from kb.storage.leases import View
+from kb.model.views import View
 from kb.storage.stored import stored_catalogue
 from loaders.writing import dspace, ead, handover, tables
 from loaders.writing.rdf import RDF_FORMATS, write_rdf

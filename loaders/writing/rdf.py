@@ -9,9 +9,10 @@ from pathlib import Path
 from pyoxigraph import DefaultGraph, Literal, NamedNode, RdfFormat, Store, Triple, serialize
 
 from kb.answers.reader import Reader, Snapshot
-from kb.derivation.graph.writer import local_id
+from kb.model.description import local_id
 from kb.model.rdf import PREFIXES, VV
-from kb.storage.leases import View, open_view
+from kb.model.views import View
+from kb.storage.leases import open_view
 from loaders.writing.outputs import output_file
 
 RDF_FORMATS = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pyoxigraph import RdfFormat, parse, serialize
 
-from kb.changes.loading import Report
+from kb.changes.report import Report
 from kb.checking.report import validation_report
 from kb.model.errors import RefusedError
 from kb.model.problems import Problem

@@ -10,7 +10,7 @@ from kb.model.rdf import VV, Graph
 from kb.model.records import Record
 from kb.model.schema.profile import Field, Profile
 from kb.model.values.model import Number
-from kb.storage.leases import View
+from kb.model.views import View
 
 
 class Selection:
@@ -44,15 +44,15 @@ class Selection:
         ]
 
     @cached_property
-    def _views(self) -> tuple[Graph, Graph]:
+    def _views(self) -> dict[View, Graph]:
         return self._catalogue.views()
 
     @property
     def graph(self) -> Graph:
-        return self._views[self.is_staff]
+        return self._views[View.STAFF if self.is_staff else View.PUBLIC]
 
     def is_public(self, subject: str, predicate: str, value: str) -> bool:
-        return value in self._views[0].about(subject).get(predicate, ())
+        return value in self._views[View.PUBLIC].about(subject).get(predicate, ())
 
     def all_public(self, subject: str, *predicates: str) -> bool:
         return all(

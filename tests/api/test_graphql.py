@@ -10,8 +10,8 @@ from api.graphql.schema import SCHEMA, execute
 from api.operations.reading import reader_of
 from api.site.console import examples
 from kb.answers.browse.views import open_for_browsing
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View
 from tests.support.programs import ROOT
 from tests.support.rows import row
 

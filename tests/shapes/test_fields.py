@@ -55,7 +55,7 @@ def test_each_closed_list_can_fail(profile):
 def test_every_field_reaches_the_staff_view(profile):
     fields = [f for f in profile.fields.values() if not f.split_pattern]
     cells = {field.full_name: sample(field) for field in fields}
-    catalogue = Archive([cells], profile=profile.id).intake.catalogue
+    catalogue = Archive([cells], profile=profile.id).catalogue
     (node,) = catalogue.staff.nodes.values()
     assert {field.path for field in fields} - catalogue.staff_graph.about(node).keys() == set()
 

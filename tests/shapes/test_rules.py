@@ -74,7 +74,7 @@ def test_plain_pyshacl_rejects_the_graph_that_we_reject():
     shapes = rdflib.Graph()
     for _, turtle in shipped("shapes"):
         shapes.parse(data=turtle, format="turtle")
-    data = rdflib.Graph().parse(data=View(archive.intake.catalogue.staff_graph).text, format="nt")
+    data = rdflib.Graph().parse(data=View(archive.catalogue.staff_graph).text, format="nt")
     _, report, _ = pyshacl.validate(data, shacl_graph=shapes)
     violations = list(report.subjects(rdflib.SH.resultSeverity, rdflib.SH.Violation))
     assert len(violations) == len(archive.errors) == 2

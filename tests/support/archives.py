@@ -1,15 +1,15 @@
 """Tables read, checked and joined in memory: all of a load but the disk."""
 
-from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
 from pyoxigraph import QueryBoolean, RdfFormat, Store
 
-from kb.changes.intake import Intake
+from kb.changes.intake import take_in
+from kb.changes.verdict import judge
 from kb.checking.engine import Engine
 from kb.model.rdf import PREFIXES
-from kb.storage.stored import rules_of
+from kb.storage.stored import nothing_stored, rules_of
 from loaders.mapping.batches import BatchReader, ReadOptions
 from tests.support.rows import as_csv
 
@@ -58,8 +58,8 @@ class View:
 class Archive:
     def __init__(self, *tables, today=date(2026, 1, 1), engine=Engine.COMPILED, **options):
         self.batch = read(*tables, **{"open_by_default": True} | options)
-        self.intake = Intake(self.batch, {}, replace(rules_of(None), today=today), engine=engine)
-        self.problems = self.intake.problems
+        self.verdict = judge(take_in(self.batch, nothing_stored(None, today)), engine)
+        self.catalogue, self.problems = self.verdict.revision.after, self.verdict.problems
         self.errors = [problem for problem in self.problems if problem.severity == "error"]
 
     def warnings(self, code):
@@ -68,9 +68,9 @@ class Archive:
     @cached_property
     def staff(self):
         assert not self.errors
-        return View(self.intake.catalogue.staff_graph)
+        return View(self.catalogue.staff_graph)
 
     @cached_property
     def public(self):
         assert not self.errors
-        return View(self.intake.catalogue.public_graph())
+        return View(self.catalogue.public_graph)

@@ -9,8 +9,9 @@ from typer.testing import CliRunner
 
 from api.cli.main import app
 from kb.model.errors import VivavoceError
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View, open_view
+from kb.storage.leases import open_view
 from tests.support.rows import write_csv
 
 

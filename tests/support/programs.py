@@ -13,6 +13,9 @@ import httpx
 import pytest
 
 import api
+from kb.storage.directory import Directory
+from kb.storage.stored import OUT_OF_STEP
+from kb.storage.workings import open_workings
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = [sys.executable, "-m", "api"]
@@ -34,6 +37,7 @@ def run(*arguments, status=0, **options):
         timeout=300,
     )
     assert "Traceback" not in done.stderr, done.stderr
+    assert OUT_OF_STEP[:20] not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
     return done
 
@@ -98,3 +102,12 @@ def serving(kb, *arguments, command=COMMAND, env=ENVIRONMENT):
         process.terminate()
         process.wait(30)
     assert "Traceback" not in log.read_text(), log.read_text()
+
+
+def amendments(kb):
+    """How many writes have amended the views since they were last written from nothing."""
+    directory = Directory(Path(kb))
+    pointer = directory.pointer()
+    generation = directory.generations / pointer.generation
+    with open_workings(directory.workings(pointer), generation) as workings:
+        return workings.offers()[0]

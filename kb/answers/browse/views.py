@@ -16,7 +16,8 @@ from kb.model.kinds import Kind, kind_of
 from kb.model.rdf import RDF, RDFS, SKOS, VV, Graph
 from kb.model.schema.ontology import in_language
 from kb.model.schema.schema import Schema
-from kb.storage.leases import View, index_folder, open_view
+from kb.model.views import View
+from kb.storage.leases import index_folder, open_view
 from kb.storage.search.index import Index
 
 _SHORT_ID = re.compile("[0-9a-f]{20}")

@@ -176,7 +176,9 @@ class Store:
         return (Triple(*row) for row in self._in_pages("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", None))
 
 
-def connect(url: str, update: str | None = None, graph: str | None = None) -> Store:
+def connect(
+    url: str, update: str | None = None, graph: str | None = None, seconds: float = _SECONDS
+) -> Store:
     """`url` is the store's own address, or that of its query or update service."""
     for given in filter(None, (url, update)):
         if not given.startswith(("http://", "https://")) or "@" in given.split("/")[2]:
@@ -199,7 +201,7 @@ def connect(url: str, update: str | None = None, graph: str | None = None) -> St
             parts._replace(path=reading).geturl(),
             update or parts._replace(path=writing).geturl(),
         )
-        store = Store(Address(*urls, graph, login))
+        store = Store(Address(*urls, graph, login), seconds)
         try:
             store.count(graph=store.address.state_graph)
             return store

@@ -1,7 +1,7 @@
 """Makes a store's graph the same as the public view.
 
-The difference is found by reading the store, and nothing is remembered between runs. So a run that
-was interrupted can be repeated, and whatever else has got into the graph is taken out.
+`publish` finds the difference by reading the store. So a run that was interrupted can be repeated, and
+whatever else has got into the graph is taken out.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,7 +17,10 @@ from kb.answers.external.state import INCOMPLETE, State, read_state, state_updat
 from kb.answers.reader import Reader
 from kb.model.errors import RefusedError, RemoteError
 from kb.model.progress import SILENT, Progress
-from kb.storage.leases import View, open_view
+from kb.model.views import View
+from kb.storage.generations import Triple as Statement
+from kb.storage.generations import quads
+from kb.storage.leases import open_view
 
 # Virtuoso compiles an update, and gives up on a long one.
 _TRIPLES_AT_ONCE, _CHARACTERS_AT_ONCE = 1000, 500_000
@@ -27,6 +30,9 @@ class Published(NamedTuple):
     added: int
     removed: int
     triples: int
+    generation: str
+    version: str
+    """The sum of its triples' digests, so that a difference gives the next."""
 
 
 def _digest(triple: Triple) -> int:
@@ -52,9 +58,10 @@ def publish(
     reader: Reader, store: Store, replace: bool = False, progress: Progress = SILENT
 ) -> Published:
     with ExitStack() as leases:
-        view, settings = reader.read(
-            lambda now: (leases.enter_context(open_view(now.generation, View.PUBLIC)), now.settings)
+        view, now = reader.read(
+            lambda now: (leases.enter_context(open_view(now.generation, View.PUBLIC)), now)
         )
+        settings = now.settings
         progress.update("Comparing the store with the public view")
         before, graph = read_state(store), store.address.graph
         if not replace and (before.base_iri != settings.base_iri if before else store.count()):
@@ -72,25 +79,49 @@ def publish(
             else:
                 stale.append(triple)
         if stale or lacking:
-            _send(store, state_update(store, state._replace(version=INCOMPLETE)))
-            # Withdrawals first: if the run stops, too little is published rather than too much.
             fresh = (quad.triple for quad in view if _digest(quad.triple) in lacking)
-            for verb, triples, count in (
-                ("DELETE", stale, len(stale)),
-                ("INSERT", fresh, len(lacking)),
-            ):
-                for done, update in enumerate(_updates(verb, triples, graph)):
-                    progress.update(
-                        f"Sending {verb} requests", min(count, done * _TRIPLES_AT_ONCE), count
-                    )
-                    store.update(update)
+            _change(store, state, stale, fresh, len(lacking), progress)
             if (held := store.count()) != total:
                 raise RemoteError(
                     f"The store holds {held:,} triples, and should hold {total:,}. Run publish again."
                 )
         if stale or lacking or before != state:
             _send(store, state_update(store, state))
-    return Published(len(lacking), len(stale), total)
+    return Published(len(lacking), len(stale), total, now.generation.name, version)
+
+
+def send_difference(
+    store: Store,
+    version: str,
+    gone: Iterable[Statement],
+    come: Iterable[Statement],
+    progress: Progress,
+) -> str | None:
+    """Gives the new version; or None, with nothing sent, if the store does not hold `version`."""
+    state = read_state(store)
+    if state is None or state.version != version:
+        return None
+    stale, fresh = ([quad.triple for quad in quads(some)] for some in (gone, come))
+    _change(store, state, stale, fresh, len(fresh), progress)
+    version = f"{int(version, 16) - sum(map(_digest, stale)) + sum(map(_digest, fresh)):x}"
+    _send(store, state_update(store, state._replace(version=version)))
+    return version
+
+
+def _change(
+    store: Store,
+    state: State,
+    stale: list[Triple],
+    fresh: Iterable[Triple],
+    added: int,
+    progress: Progress,
+) -> None:
+    _send(store, state_update(store, state._replace(version=INCOMPLETE)))
+    # Withdrawals first: if the run stops, too little is published rather than too much.
+    for verb, triples, count in (("DELETE", stale, len(stale)), ("INSERT", fresh, added)):
+        for done, update in enumerate(_updates(verb, triples, store.address.graph)):
+            progress.update(f"Sending {verb} requests", min(count, done * _TRIPLES_AT_ONCE), count)
+            store.update(update)
 
 
 def _send(store: Store, updates: list[str]) -> None:

@@ -14,7 +14,8 @@ from kb.answers.query.guard import check_depth, refuse_service, syntax_error
 from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, Answer, Job, receive, send
 from kb.model.errors import FormatError, LimitError, QueryError, RemoteError
 from kb.model.rdf import PREFIXES
-from kb.storage.leases import View, open_view
+from kb.model.views import View
+from kb.storage.leases import open_view
 
 
 class _BoundedBuffer(io.BytesIO):

@@ -45,7 +45,7 @@ def _copy(shown: Description) -> Record:
 
 
 def public_copies(catalogue: Catalogue) -> dict[Key, Record]:
-    shown = sorted(catalogue.redaction().descriptions(), key=lambda record: record.key)
+    shown = sorted(catalogue.shown, key=lambda record: record.key)
     return {record.key: _copy(record) for record in shown}
 
 

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
-from kb.derivation.access.broken_links import doubts_in_links
+from kb.derivation.access.broken_links import BrokenLinks
 from kb.derivation.access.doubts import (
     Doubt,
     Reach,
@@ -14,8 +15,9 @@ from kb.derivation.access.doubts import (
     doubts_in_words,
 )
 from kb.derivation.access.passages import Blackouts
-from kb.derivation.access.rulings import Rulings, Verdict
+from kb.derivation.access.rulings import Verdict, ruling_keys, verdict_on
 from kb.derivation.access.statements import ALWAYS, NEVER, Reason, statement
+from kb.derivation.joins.containers import CONTAINING, named_containers
 from kb.derivation.joins.people import People
 from kb.derivation.joins.renditions import Renditions
 from kb.derivation.joins.structure import Structure
@@ -26,6 +28,8 @@ from kb.model.schema.schema import Schema
 from kb.model.values.model import Named
 
 _WHOLE = (Reach.RECORD, Reach.UNSTATED)
+DOUBTED = ("doubted",)
+"""The topic of every record that has a doubt, decided or not."""
 
 
 class Standing(NamedTuple):
@@ -54,7 +58,7 @@ class Decisions:
         self.doubts: dict[Doubt, Verdict | None] = {}
         """Every doubt, with what staff decided, whether or not it makes a difference today."""
         self._structure, self._renditions = structure, renditions
-        self._rulings = Rulings(structure.records.values())
+        self._ties = structure.ties
         self._below: dict[Key, list[Key]] = defaultdict(list)
         for joined in dict.fromkeys((structure, gated)):
             for key, gates in joined.gates.items():
@@ -70,8 +74,10 @@ class Decisions:
             or structure.records[key].profile.nature is not Nature.PARTICIPANT
         }
         self._held = {hold.key for hold in holds if restricts_access(hold, structure.schema, today)}
+        held_until = ((hold.key, statement(hold, ontology).opens) for hold in holds)
+        for key, opens in (*closing.items(), *held_until):
+            self._ties.turns_on(key, opens)
         closing |= dict.fromkeys(self._held, NEVER)
-        self.turning_days = set(closing.values()) - {ALWAYS, NEVER}
         self._closed: dict[Key, tuple[date, Key]] = {}
         """For all that is closed today: the day it opens, and the record that decides it."""
         for opens, source in sorted(
@@ -110,21 +116,31 @@ class Decisions:
                 raised += doubts_in_summary(record, blackout) if blackout else ()
         self._withhold(raised)
         # What one doubt withholds may have formats and parts of its own.
-        while self._withhold(
-            doubts_in_links(structure, self._renditions, self._closed.keys() | self._doubted.keys())
-        ):
+        links = BrokenLinks(structure, self._renditions)
+        while self._withhold(links.doubts(self._closed.keys() | self._doubted.keys())):
             pass
+        # Which doubt is blamed must not depend on the round in which it arose.
+        self._doubted.clear()
+        for doubt in sorted(self.doubts, key=lambda d: (not self.doubts[d], d.record, d.words)):
+            self._spread(doubt)
+        for doubt in self.doubts:
+            self._ties.file(doubt.record, DOUBTED)
 
     def _withhold(self, doubts: Iterable[Doubt]) -> bool:
         """Whether anything more is withheld now."""
         before = len(self._doubted)
-        fresh = {doubt: self._rulings.on(doubt) for doubt in doubts if doubt not in self.doubts}
-        self.doubts |= fresh
-        for doubt, verdict in fresh.items():
-            if doubt.reach in _WHOLE and verdict in (None, Verdict.CLOSED):
-                for key in self._downwards(self._reached(doubt, verdict), self._doubted):
-                    self._doubted[key] = doubt
+        for doubt in doubts:
+            if doubt not in self.doubts:
+                for ruling in ruling_keys(doubt):
+                    self._ties.heed(doubt.record, ruling)
+                self.doubts[doubt] = verdict_on(doubt, self._structure.records.get)
+                self._spread(doubt)
         return len(self._doubted) > before
+
+    def _spread(self, doubt: Doubt) -> None:
+        if doubt.reach in _WHOLE and (verdict := self.doubts[doubt]) in (None, Verdict.CLOSED):
+            for key in self._downwards(self._reached(doubt, verdict), self._doubted):
+                self._doubted[key] = doubt
 
     def _reached(self, doubt: Doubt, verdict: Verdict | None = None) -> Iterator[Key]:
         """A doubt that yields to an open value yields to each one below a container too."""
@@ -154,7 +170,7 @@ class Decisions:
             if verdict is Verdict.DESCRIPTION_ONLY:
                 sources.append(self._item_of(doubt.record))
             if verdict is not Verdict.OPEN and doubt.reach is Reach.SPEECH:
-                self.without_speech |= self._renditions.of(doubt.record)
+                self.without_speech |= self._renditions.of(doubt.record, doubt.record)
             elif verdict is not Verdict.OPEN and doubt.reach is Reach.SUMMARY:
                 self.without_summary.add(doubt.record)
         self.description_only = self._downwards(sources)
@@ -200,17 +216,16 @@ class Decisions:
         for description in by_nature[Nature.CONTAINER]:
             if self._own[description.key].reason is not Reason.HOLDS_PUBLIC:
                 self._settle(description.key)
-        holding = list(self.public)
-        for key in holding:
-            fresh = [p for p in self._structure.parents.get(key, ()) if p not in self.public]
-            self.public.update(fresh)
-            holding += fresh
+        self._publish_wholes()
         for description in by_nature[Nature.CONTAINER]:
             if description.key not in self.standings:
                 lacking = None if description.key in self.public else Reason.HOLDS_NOTHING
                 self._settle(description.key, lacking)
-        if by_nature[Nature.PARTICIPANT]:
-            self._decide_participants(by_nature[Nature.PARTICIPANT], by_nature[Nature.TESTIMONY])
+        self.people = People(
+            self._structure.records.values(), self._structure, self.public, "staff"
+        )
+        """Who is who, for staff."""
+        self._decide_participants(by_nature[Nature.PARTICIPANT], by_nature[Nature.TESTIMONY])
         for description in by_nature[Nature.WORKING]:
             self.standings[description.key] = Standing(False, Reason.FOR_STAFF)
         spoken = {d.record for d, verdict in self.doubts.items() if not verdict}
@@ -218,6 +233,31 @@ class Decisions:
             self.standings[description.key] = self._of_attachment(description.key, spoken)
             if self.standings[description.key].public:
                 self.public.add(description.key)
+
+    def _publish_wholes(self) -> None:
+        """What holds something public is public."""
+        structure, ties, records = self._structure, self._ties, self._structure.records
+        for key in list(self.public):
+            itself = [key] * (records[key].profile.nature is Nature.CONTAINER)
+            for whole in (*itself, *structure.wholes_above(key)):
+                self.public.add(whole)
+                ties.tell(("public", *whole))
+        asked = [(key, to) for (key, _, _), link in structure.links.items() for to in link.targets]
+        for key, record in records.items():
+            if record.profile.nature is not Nature.TESTIMONY:
+                asked += [(key, whole) for whole in (key, *named_containers(record, *CONTAINING))]
+        self.public.update([whole for key, whole in asked if ties.ask(key, ("public", *whole))])
+
+    def bearing(self, container: Key) -> object:
+        """All of these decisions that passes from a container to what is below it."""
+        above = self._structure.wholes_above(container)
+        gates = {*above, *self._structure.gates.get(container, ()), container}
+        return (
+            (above, gates, self._own.get(container), container in self.public),
+            (self._closed.get(container), self._doubted.get(container)),
+            container in self.description_only,
+            {(doubt, verdict) for doubt, verdict in self.doubts.items() if doubt.record in gates},
+        )
 
     def _of_attachment(self, file: Key, in_doubt: set[Key]) -> Standing:
         item = self._structure.items_of_files.get(file)
@@ -233,19 +273,20 @@ class Decisions:
     def _decide_participants(
         self, records: list[Description], testimony: list[Description]
     ) -> None:
-        standards = {record.profile.standard for record in records}
-        testimony = [d for d in testimony if d.profile.standard in standards]
-        people = People([*records, *testimony], self._structure, self.public)
-        roles = {record.profile.plays_role for record in records}
-        reached = {
-            (field.path, people.named(description, field.path, value))
-            for description in testimony
-            if description.key in self.public
-            for field, value in description.read_as("person", "agent")
-            if field.path in roles and isinstance(value, Named) and value.kind == VV.Person
+        profiles = self._structure.schema.profiles.values()
+        roles = {
+            (profile.standard, profile.plays_role) for profile in profiles if profile.plays_role
         }
+        roles_of = cache(lambda of: {role for standard, role in roles if standard == of.standard})
+        for description in testimony:
+            for role in roles_of(description.profile) if description.key in self.public else ():
+                for value in description.values.get(role, ()):
+                    if isinstance(value, Named) and value.kind == VV.Person:
+                        person = self.people.named(description, role, value)
+                        self._ties.tell(("reached", role, *person))
         for record in records:
-            met = (record.profile.plays_role, people.described_by(record)) in reached
+            role, person = record.profile.plays_role or "", self.people.described_by(record)
+            met = self._ties.ask(record.key, ("reached", role, *person))
             self._settle(record.key, None if met else Reason.NOT_REACHED)
 
     def _settle(self, key: Key, lacking: Reason | None = None) -> None:

@@ -9,8 +9,7 @@ from functools import cache
 from kb.derivation.access.passages import Blackout
 from kb.derivation.access.statements import CONDITIONAL, PARTLY_OPEN, Reason, Statement
 from kb.derivation.access.wording import Finding, read_column, read_wording
-from kb.derivation.graph.writer import local_id
-from kb.model.description import Description, Key
+from kb.model.description import Description, Key, local_id
 from kb.model.folding import fold_heading
 from kb.model.messages import joined, worded
 from kb.model.rdf import VV

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from kb.derivation.access import timelines
 from kb.derivation.access.timelines import Span
 from kb.derivation.joins.renditions import Renditions
+from kb.derivation.joins.signs import code_topic
+from kb.derivation.ties import Ties
 from kb.model.description import Description, Key
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, VV
@@ -81,7 +83,7 @@ class Blackouts:
     """`descriptions` are the records, and then the skipped rows."""
 
     def __init__(
-        self, descriptions: Iterable[Description], renditions: Renditions, today: date
+        self, descriptions: Iterable[Description], renditions: Renditions, ties: Ties, today: date
     ) -> None:
         descriptions = list(descriptions)
         stated = [
@@ -90,9 +92,10 @@ class Blackouts:
             for value in description.get(VV.closedPassages, Passages)
             for passage in value.passages
         ]
-        self.turning_days = {passage.opens for _, passage in stated} - {date.max}
+        for owner, passage in stated:
+            ties.turns_on(owner.key, passage.opens)
         self.by_record: dict[Key, Blackout] = {}
-        self._renditions = renditions
+        self._renditions, self._ties = renditions, ties
         if stated := [(owner, passage) for owner, passage in stated if passage.opens > today]:
             self._records = {description.key: description for description in reversed(descriptions)}
             self._by_file: dict[str, list[Description]] = defaultdict(list)
@@ -112,13 +115,16 @@ class Blackouts:
 
     def _closure(self, owner: Description, passage: Passage) -> _Closure:
         owner, name = self._records[owner.key], passage.file_name
-        group, stem = self._renditions.of(owner.key), timelines.stem_of(name)
+        group, stem = self._renditions.of(owner.key, owner.key), timelines.stem_of(name)
+        for code in filter(None, (name, stem, passage.content)):
+            self._ties.heed(owner.key, code_topic(code))
         found = self._by_file.get(name) or self._by_file.get(stem, [])
         # A bare number, such as the 1 of "1, 00:10:00, …", is no identifier from elsewhere.
         found = [r for r in found if r.key in group] or ([] if name.isdigit() else found)
         attached = [self._records[k] for k in sorted(group) if stem in self._file_stems(k).values()]
         if named := next(iter(attached or found), None):
-            return _Closure(passage, named, stem, group | self._renditions.of(named.key))
+            self._ties.file(owner.key, named.key)
+            return _Closure(passage, named, stem, group | self._renditions.of(named.key, owner.key))
         endings = [own.rsplit("-", 2)[1:] for own in owner.keys(DCTERMS.identifier)]
         if not read_file_name(name, "").parts or name.rsplit("-", 2)[1:] in endings:
             return _Closure(passage, owner, "", group)

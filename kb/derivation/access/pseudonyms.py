@@ -2,17 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any, Self
 from urllib.parse import unquote
 
-from kb.derivation.graph.writer import local_id
 from kb.derivation.joins.containers import scopes
 from kb.derivation.joins.people import People
 from kb.derivation.joins.renditions import Renditions
 from kb.derivation.joins.structure import Structure
-from kb.model.description import Description, Key
+from kb.derivation.ties import Topic
+from kb.model.description import Description, Key, local_id
 from kb.model.folding import fold, narrow
 from kb.model.rdf import DCTERMS, VV
 from kb.model.values.model import FileName, Named, Pseudonym, Value
@@ -24,6 +25,17 @@ OTHER_NAMES = (VV.hanjaName, VV.romanName, VV.formerName, VV.narratorFormerName)
 _NAME_LIKE = re.compile("[\u3400-\u9fff]{2,4}|[가-힣]{2,4}")
 _IN_A_NUMBER = re.compile(r"-([^-]+)-\d+$")
 _HAN = re.compile("[\u3400-\u9fff\uf900-\ufaff]")
+_CONCEALED = ("concealed",)
+CONCEALED_NAMES = ("concealed names",)
+"""Every record depends on these facts."""
+
+
+def person_topic(own_id: str) -> Topic:
+    return ("person", own_id)
+
+
+def _name_topic(name: str) -> Topic:
+    return ("name", name_key(name))
 
 
 def own_people(record: Description, structure: Structure | None = None) -> list[Value]:
@@ -91,10 +103,33 @@ class Concealed:
     stated_in: set[Key] = field(default_factory=set)
     own: set[Key] = field(default_factory=set)
     """The records in which a given or family name alone means them."""
-    namesakes: dict[Key, Description] = field(default_factory=dict)
-    """Others of their name, each with a record that shows them to be someone else."""
+    namesakes: dict[Key, str] = field(default_factory=dict)
+    """Others of their name, each with the number of a record that shows them to be someone else."""
     spared: set[Key] = field(default_factory=set)
     """The records and scopes in which the name means a namesake."""
+    spared_scopes: set[Key] = field(default_factory=set)
+
+    @property
+    def fact(self) -> tuple[Any, ...]:
+        return self._frozen(self.stated_in, self.own, self.namesakes.items(), self.spared)
+
+    def _frozen(self, *more: Iterable[object]) -> tuple[Any, ...]:
+        sets: list[Iterable[object]] = [self.aliases, self.names, self.people, self.scopes]
+        return tuple(map(frozenset, sets + list(more)))
+
+    @classmethod
+    def of(cls, fact: tuple[Any, ...]) -> Self:
+        aliases, names, people, within, stated_in, own, namesakes, spared = fact
+        return cls(aliases, names, people, within, stated_in, own, dict(namesakes), spared)
+
+    @property
+    def far_reaching(self) -> tuple[Any, ...]:
+        """What can change any record at all, since any text may have the name."""
+        return self._frozen(self.namesakes, self.spared_scopes)
+
+    @property
+    def order(self) -> tuple[Key, str]:
+        return min(self.stated_in), min(self.names)
 
     @property
     def alias(self) -> str:
@@ -118,11 +153,10 @@ class Pseudonyms:
         structure: Structure,
         holds: Iterable[Description],
         renditions: Renditions,
-        public: Collection[Key],
+        people: People,
         same: dict[str, frozenset[str]],
     ) -> None:
-        self._structure, self._renditions = structure, renditions
-        self.concealed: list[Concealed] = []
+        self._structure, self._renditions, self._ties = structure, renditions, structure.ties
         self.misnamed = {
             key: found
             for key, record in structure.records.items()
@@ -137,8 +171,14 @@ class Pseudonyms:
             for other in renditions.with_files(renditions.of(key)):
                 self.unnamed[other] |= {name for _, name in found} - named
         stating = [d for d in (*structure.records.values(), *holds) if VV.pseudonym in d.values]
-        if stating:
-            self._gather(stating, People(structure.records.values(), structure, public), same)
+        self.stated_here = self._gather(stating, people, same) if stating else []
+        known = map(Concealed.of, self._ties.elsewhere(_CONCEALED))
+        others = (p for p in known if not any(key in self._ties.numbers for key in p.stated_in))
+        self.concealed = sorted((*self.stated_here, *others), key=lambda person: person.order)
+        for record in structure.records.values() if self.concealed else ():
+            for value, key, _ in _people_in(record, people):
+                self._ties.file(record.key, _name_topic(value.text))
+                self._ties.file(record.key, person_topic(local_id(key)))
         self._by_anchor: dict[str, list[Concealed]] = defaultdict(list)
         self._by_record: dict[Key, list[Concealed]] = defaultdict(list)
         for person in self.concealed:
@@ -149,9 +189,14 @@ class Pseudonyms:
         self._in_hanja = [person for person in self.concealed if person.forms.may_be_in_hanja]
         self._named_in = lru_cache(maxsize=65536)(self._find_named)
 
+    def tell(self) -> None:
+        for person in self.stated_here:
+            self._ties.tell(_CONCEALED, person.fact)
+            self._ties.tell(CONCEALED_NAMES, person.far_reaching)
+
     def _gather(
         self, stating: list[Description], people: People, same: dict[str, frozenset[str]]
-    ) -> None:
+    ) -> list[Concealed]:
         structure = self._structure
         mentions: dict[str, list[tuple[Description, Value, Key, bool]]] = defaultdict(list)
         by_id: dict[str, list[tuple[Description, Value, Key, bool]]] = defaultdict(list)
@@ -165,10 +210,11 @@ class Pseudonyms:
             if pairs is None:
                 pairs = [(value.text, BLANK) for value in own_people(record, structure)]
             for real, alias in pairs:
+                self._ties.join(record.key, _name_topic(real))
                 named = mentions.get(name_key(real), [])
                 if name_key(real) == name_key(alias):
                     continue
-                near = self._renditions.of(record.key)
+                near = self._renditions.of(record.key, record.key)
                 keys = {key for r, _, key, _ in named if r.key == record.key}
                 keys = keys or {key for r, _, key, _ in named if r.key in near}
                 person = found.setdefault(
@@ -184,7 +230,7 @@ class Pseudonyms:
                 )
         for (name, _), person in found.items():
             self._widen(person, mentions.get(name, []), by_id, same)
-        self.concealed = list(found.values())
+        return list(found.values())
 
     def _widen(
         self,
@@ -194,7 +240,7 @@ class Pseudonyms:
         same: dict[str, frozenset[str]],
     ) -> None:
         """To their other records and names, and no further than a namesake's."""
-        stated = set(person.people)
+        stated, asker = set(person.people), min(person.stated_in)
         person.scopes |= {s for r, _, key, _ in named if key in stated for s in scopes(r)}
         for record, value, key, _ in named:
             # Only an identifier or a birth date tells two of one name apart within a collection.
@@ -203,6 +249,8 @@ class Pseudonyms:
             if not told_apart and not person.scopes.isdisjoint(scopes(record)):
                 person.people.add(key)
         joined = {other for key in person.people for other in same.get(local_id(key), ())}
+        for own_id in {*joined, *(local_id(key) for _, _, key, _ in named)}:
+            self._ties.heed(asker, person_topic(own_id))
         matched = [mention for other in sorted(joined) for mention in by_id.get(other, ())]
         person.people |= {key for _, _, key, _ in matched}
         for record, value, key, is_own in (*named, *matched):
@@ -210,16 +258,17 @@ class Pseudonyms:
                 person.names.add(value.text)
                 person.scopes.update(scopes(record))
                 if is_own:
-                    person.own |= self._renditions.of(record.key)
+                    person.own |= self._renditions.of(record.key, asker)
                 if is_own and len(own_people(record)) == 1:
                     person.names |= {
                         v.text for p in OTHER_NAMES for v in record.get(p, Value) if _is_name(v)
                     }
         for record, _, key, is_own in named:
             if is_own and key not in person.people:
-                person.namesakes.setdefault(key, record)
-                person.spared |= self._renditions.with_files(self._renditions.of(record.key))
-                person.spared |= set(scopes(record)) - person.scopes
+                person.namesakes.setdefault(key, record.number)
+                person.spared |= self._renditions.with_files(self._renditions.of(record.key, asker))
+                person.spared_scopes |= set(scopes(record)) - person.scopes
+        person.spared |= person.spared_scopes
         person.own = self._renditions.with_files(person.own)
         person.spared -= person.own
 

@@ -47,10 +47,9 @@ class Redaction:
         self._pseudonyms, self._veil = pseudonyms, veil
         self._blackouts = blackouts
         self._policy = policy
-        self._named: set[tuple[Key, str | None, str]] = set()
-        """(scope, property, name) of each person whom open testimony names."""
 
     def descriptions(self) -> list[Description]:
+        """To be called once, since it tells whom open testimony names."""
         public = [d for key, d in self._structure.records.items() if key in self._public]
         leading = (Nature.TESTIMONY, Nature.AUTHORITY)
         testimony = [self.redact(d, False) for d in public if d.profile.nature in leading]
@@ -58,7 +57,7 @@ class Redaction:
             for field, value in description.read_as("person", "agent"):
                 if isinstance(value, Named) and value.kind == VV.Person:
                     for scope in scopes(self._structure.records[description.key]):
-                        self._named |= {(scope, field.path, value.key), (scope, None, value.key)}
+                        self._structure.ties.tell(("named", value.key, *scope), field.path)
         return testimony + [self.redact(d, True) for d in public if d.profile.nature not in leading]
 
     def redact(self, description: Description, only_lists: bool) -> Description:
@@ -116,8 +115,9 @@ class Redaction:
             if value.kind in (VV.Project, VV.Collection) and only_lists:
                 return container_key(description, value) in self._public
             if value.kind == VV.Person and only_lists:
-                within = scopes(description)
-                return any((s, field.confirmed_by, value.key) in self._named for s in within)
+                topics = [("named", value.key, *scope) for scope in scopes(description)]
+                roles = {r for t in topics for r in self._structure.ties.ask(description.key, t)}
+                return field.confirmed_by in roles if field.confirmed_by else bool(roles)
         if field.path == VV.mediaAddress:
             limits = [v for f, v in description.statements() if f.governs == "media"]
             return opens_on(limits, None, self._structure.schema.ontology) == ALWAYS

@@ -1,12 +1,11 @@
 """What staff have decided about doubts. Each ruling is a record in the ledger."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
 
 from kb.derivation.access.doubts import Doubt, Reach
-from kb.derivation.graph.writer import local_id
-from kb.model.description import Description
+from kb.model.description import Description, Key, local_id
 from kb.model.rdf import DCTERMS, VV
 from kb.model.records import Record
 
@@ -34,19 +33,13 @@ def ruling_record(doubt: Doubt, verdict: Verdict, number: str | None, today: dat
     return Record(PROFILE, cells_as_typed, file="vivavoce review", place=doubt.group)
 
 
-class Rulings:
-    def __init__(self, descriptions: Iterable[Description]) -> None:
-        self._verdicts = {
-            description.key[1:]: "".join(description.record.cells.get(VV.verdict, ()))
-            for description in descriptions
-            if description.profile.id == PROFILE
-        }
+def ruling_keys(doubt: Doubt) -> list[Key]:
+    """Those that may decide it. One for the record comes before one for every record."""
+    keys: list[Key] = [(PROFILE, doubt.seal, local_id(doubt.record))]
+    return keys + [(PROFILE, doubt.group, _EVERY_RECORD)] * (doubt.reach is not Reach.SUMMARY)
 
-    def on(self, doubt: Doubt) -> Verdict | None:
-        """One for the record comes before one for every record."""
-        if not self._verdicts:
-            return None
-        verdict = self._verdicts.get((doubt.seal, local_id(doubt.record)))
-        if verdict is None and doubt.reach is not Reach.SUMMARY:
-            verdict = self._verdicts.get((doubt.group, _EVERY_RECORD))
-        return Verdict(verdict) if verdict in tuple(Verdict) else None
+
+def verdict_on(doubt: Doubt, record_with: Callable[[Key], Description | None]) -> Verdict | None:
+    ruling = next(filter(None, map(record_with, ruling_keys(doubt))), None)
+    verdict = "".join(ruling.record.cells.get(VV.verdict, ())) if ruling else ""
+    return Verdict(verdict) if verdict in tuple(Verdict) else None

@@ -1,7 +1,9 @@
 """One view's graph, from the records that the view may know."""
 
+import operator
 from collections.abc import Callable, Collection
 
+from kb.derivation.graph.matches import KINDS
 from kb.derivation.graph.parts import WITH_PARTS, describe_carriers, write_parts, write_segments
 from kb.derivation.graph.terms import Terms
 from kb.derivation.graph.writer import Writer
@@ -11,48 +13,82 @@ from kb.derivation.joins.containers import (
     parent_component,
     project_name,
 )
+from kb.derivation.joins.people import People
 from kb.derivation.joins.structure import Structure
 from kb.model.description import Description, Key, reference_code
 from kb.model.progress import Progress
 from kb.model.rdf import DCTERMS, RDFS, VV, Graph, literal
 from kb.model.schema.profile import Field, Nature
 from kb.model.values.model import BirthYear, Contents, Named, Reference, Text, Value, When
+from kb.model.views import View
 
 _SPEAKERS = (VV.narrator, VV.interviewer)
+_SHARED_CLASSES = {kind.owl_class for kind in KINDS}
 
 
 class GraphBuilder:
     def __init__(
         self,
+        writer: Writer,
         descriptions: Collection[Description],
         structure: Structure,
+        people: People,
         public: Collection[Key],
-        base_iri: str,
-        only_public: bool,
-        graph: Graph,
-        veil: Callable[[Key], Key],
     ) -> None:
-        self.writer = Writer(structure.schema.ontology, base_iri, graph, veil)
-        self.terms = Terms(self.writer, descriptions, structure, public, only_public)
+        self.writer = writer
+        visible = public if writer.view is View.PUBLIC else None
+        self.terms = Terms(writer, descriptions, structure, people, visible)
         self._records = {description.key: description for description in descriptions}
         self._structure = structure
         self._public = public
-        self.nodes = {d.key: self.writer.iri(self._key_of(d)) for d in descriptions}
+        self.nodes = {d.key: writer.iri(self._key_of(d)) for d in descriptions}
         """The node that each record describes."""
-        self._described = set(self.nodes.values())
+        self._described = {*self.nodes.values(), *map(writer.iri, people.described)}
+        self._twin: GraphBuilder | None = None
+        self._segments: dict[tuple[Key, int], list[str]] = {}
 
     def _key_of(self, description: Description) -> Key:
         is_person = description.profile.is_a(VV.Person)
         return self.terms.people.described_by(description) if is_person else description.key
 
-    def write_records(self, progress: Progress, stage: str) -> None:
+    def _begin(self, record: Description) -> None:
+        # Two records can be of one person, and an accepted match can join any of these kinds.
+        is_shared = not _SHARED_CLASSES.isdisjoint(record.profile.types)
+        self.writer.begin(None if is_shared else self.nodes[record.key], record.key in self._public)
+
+    def build(
+        self,
+        progress: Progress,
+        annotate: Callable[[Description], None] | None = None,
+        twin: "GraphBuilder | None" = None,
+    ) -> Graph:
+        """`annotate` adds to each record. Parts that a finished `twin` has too are not made again."""
+        self._twin = twin
+        stage = f"Building the {self.writer.view} view"
         for description in progress.track(self._records.values(), stage):
-            self.writer.public = description.key in self._public
+            self._begin(description)
             self._write(description)
+            if annotate:
+                annotate(description)
         for description in self._records.values():
-            self.writer.public = description.key in self._public
             for interview in self._structure.attachments[description.key].interviews:
+                self._begin(description)
                 self._join_interview(description, interview)
+        self.terms.forget()
+        return self.writer.finish()
+
+    def _segments_of(self, record: Description, contents: Contents) -> list[str]:
+        same, twin = (record.key, id(contents)), self._twin
+        if twin and same in twin._segments:
+            spoken = (one.values.get(VV.transcript) for one in (record, twin._records[record.key]))
+            if operator.is_(*spoken):
+                parts = twin._segments[same]
+                self.writer.graph.nodes |= {part: twin.writer.graph.nodes[part] for part in parts}
+                return parts
+        parts = self._segments[same] = write_segments(self.writer, record, contents)
+        for part in parts if record.profile.nature is Nature.ATTACHMENT else ():
+            self.writer.add(part, VV.transcribedIn, self.nodes[record.key])
+        return parts
 
     def _write(self, description: Description) -> None:
         writer, profile = self.writer, description.profile
@@ -77,9 +113,9 @@ class GraphBuilder:
                 describe_carriers(writer, description, node, field, value, terms)
             elif field.about or field.identifies or field.is_birth_date:
                 copies.append((field, value, terms))
-            if isinstance(value, Contents) and profile.nature is Nature.ATTACHMENT:
-                for segment in write_segments(writer, description, item or node, value):
-                    writer.add(segment, VV.transcribedIn, node)
+            if isinstance(value, Contents):
+                for segment in self._segments_of(description, value):
+                    writer.add(item or node, VV.segment, segment)
             elif isinstance(value, WITH_PARTS):
                 write_parts(writer, self.terms, description, node, value)
         for field, value, terms in copies:
@@ -235,8 +271,7 @@ class GraphBuilder:
         for event in graph.objects(node, VV.event):
             writer.add(interview, VV.event, event)
         for subject in (interview, sitting):
-            writer.widen(subject, *writer.bounds(node))
-            for predicate in (VV.recordedAt, VV.recordedOn):
+            for predicate in (VV.earliest, VV.latest, VV.recordedAt, VV.recordedOn):
                 for term in graph.objects(node, predicate):
                     writer.state(subject, predicate, term)
 

@@ -12,8 +12,7 @@ from typing import NamedTuple, Self
 
 from pyoxigraph import NamedNode
 
-from kb.derivation.graph.writer import local_id
-from kb.model.description import Description
+from kb.model.description import Description, local_id
 from kb.model.kinds import Kind, kind_of
 from kb.model.rdf import DCTERMS, OWL, RDF, RDFS, SKOS, VV, Graph, literal
 from kb.model.schema.schema import Schema

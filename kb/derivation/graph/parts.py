@@ -21,15 +21,13 @@ from kb.model.values.model import (
     Value,
 )
 
-WITH_PARTS = (Contents, Sittings, Extent, Passages)
+WITH_PARTS = (Sittings, Extent, Passages)
 _LABEL_LENGTH = 80
 _COMPUTER_FILE = CONCEPT["medium/file"]
 
 
 def write_parts(writer: Writer, terms: Terms, record: Description, node: str, value: Value) -> None:
     match value:
-        case Contents():
-            write_segments(writer, record, node, value)
         case Sittings():
             _sittings(writer, terms, record, node, value)
         case Extent():
@@ -54,19 +52,17 @@ def _spoken_from(item: Description, contents: Contents) -> dict[int | None, list
     return spoken
 
 
-def write_segments(writer: Writer, item: Description, node: str, contents: Contents) -> list[str]:
+def write_segments(writer: Writer, item: Description, contents: Contents) -> list[str]:
     parts = []
     seen: dict[tuple[str, ...], int] = {}
+    owner = writer.veil(item.key)
     spoken = _spoken_from(item, contents)
     for index, segment in enumerate(contents.segments, 1):
         # Not by place in the list, which would differ between the views.
         key = (segment.title, str(segment.start), str(segment.pages))
         seen[key] = seen.get(key, 0) + 1
-        part = writer.part(
-            ("segment", *writer.veil(item.key), *key, str(seen[key])), VV.Segment, _label(segment)
-        )
+        part = writer.part(("segment", *owner, *key, str(seen[key])), VV.Segment, _label(segment))
         parts.append(part)
-        writer.add(node, VV.segment, part)
         writer.state_if(part, VV.text, segment.text or None)
         writer.state_if(part, VV.transcript, "\n".join(spoken.pop(segment.start, ())) or None)
         writer.state_if(part, VV.position, index if segment.number is None else segment.number)
@@ -95,7 +91,7 @@ def _sittings(
         for subject in (part, node):
             writer.widen(subject, sitting.when.earliest, sitting.when.latest)
             if sitting.place:
-                writer.state(subject, VV.recordedAt, terms.place(sitting.place))
+                writer.state(subject, VV.recordedAt, terms.place(record, sitting.place))
 
 
 def _measure(writer: Writer, item: Description, node: str, extent: Extent) -> None:

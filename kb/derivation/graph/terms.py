@@ -1,15 +1,18 @@
 """The RDF term for each value: a literal, a concept, or a node that records share."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Hashable, Iterator
+from datetime import date
+from typing import NamedTuple
 
-from kb.derivation.graph.writer import Writer
+from kb.derivation.graph.writer import Saying, Writer
 from kb.derivation.joins.containers import container_key
 from kb.derivation.joins.heritage import HeritageList
 from kb.derivation.joins.people import People
 from kb.derivation.joins.structure import Structure
+from kb.derivation.ties import Tally, Topic
 from kb.model.description import Description, Key
 from kb.model.folding import fold
-from kb.model.rdf import CONCEPT, DCTERMS, RDF, SKOS, VV, literal
+from kb.model.rdf import CONCEPT, DCTERMS, RDF, RDFS, SKOS, VV, literal
 from kb.model.schema.profile import Field
 from kb.model.values.languages import LANGUAGES, language_names
 from kb.model.values.model import (
@@ -26,22 +29,32 @@ from kb.model.values.model import (
 from kb.model.values.places import enclosing_place
 
 
+class _Shared(NamedTuple):
+    """A node, with all that a mention of it says and asks. Most mentions are repeats."""
+
+    node: str
+    sayings: list[tuple[Tally, Saying]]
+    asked: list[Topic]
+
+
 class Terms:
     def __init__(
         self,
         writer: Writer,
         descriptions: Collection[Description],
         structure: Structure,
-        public: Collection[Key],
-        only_public: bool,
+        people: People,
+        visible: Collection[Key] | None,
     ) -> None:
-        self._writer = writer
-        self._structure = structure
-        self._visible = public if only_public else None
-        self.people = People(descriptions, structure, public)
-        self.heritage = HeritageList(descriptions)
-        self._place_codes = _codes_by_name(descriptions)
-        self._placed: set[tuple[Named, bool]] = set()
+        """`visible`: the records that a reference may lead to, if not all."""
+        self._writer, self._structure, self._visible = writer, structure, visible
+        self.people = people
+        self.heritage = HeritageList(descriptions, writer.ties)
+        self._mentioned: dict[Hashable, _Shared] = {}
+        for description in descriptions:
+            for _, place in description.read_as("place"):
+                if isinstance(place, Named) and place.code:
+                    writer.ties.tell(self._code_topic(fold(place.name)), place.code)
 
     def of(self, description: Description, field: Field, value: Value) -> list[str]:
         match value:
@@ -64,67 +77,102 @@ class Terms:
                 return [self.annotation(value.key, value.body, value.concept)]
         return [literal(value.text)] if value.text else []
 
+    def forget(self) -> None:
+        self._mentioned.clear()
+
+    def _mention(self, alike: Hashable, describe: Callable[[], _Shared]) -> _Shared:
+        if (shared := self._mentioned.get(alike)) is None:
+            shared = self._mentioned[alike] = describe()
+        for tally, saying in shared.sayings:
+            tally[saying] = tally.get(saying, 0) + 1
+        return shared
+
+    def _shared(self, node: str, owl_class: str, *said: tuple[str, str]) -> _Shared:
+        return _Shared(node, [(self._writer.tally(node), self._writer.typed(owl_class) + said)], [])
+
     def date(self, when: When) -> str:
-        writer = self._writer
-        node = writer.iri(("date", when.text, when.calendar, when.precision))
-        if not writer.graph.about(node):
-            writer.part(("date", when.text, when.calendar, when.precision), VV.Date, when.text)
-            writer.add(node, VV.calendar, CONCEPT[f"calendar/{when.calendar}"])
-            writer.add(node, VV.precision, CONCEPT[f"precision/{when.precision}"])
-            writer.state_if(node, VV.earliest, when.earliest)
-            writer.state_if(node, VV.latest, when.latest)
-            writer.state_if(node, VV.approximate, when.approximate or None)
-        return node
+        key = ("date", when.text, when.calendar, when.precision)
+
+        def describe() -> _Shared:
+            facts = {
+                RDFS.label: when.text,
+                VV.earliest: when.earliest,
+                VV.latest: when.latest,
+                VV.approximate: when.approximate or None,
+            }
+            return self._shared(
+                self._writer.unveiled(key),
+                VV.Date,
+                (VV.calendar, CONCEPT[f"calendar/{when.calendar}"]),
+                (VV.precision, CONCEPT[f"precision/{when.precision}"]),
+                *((p, literal(v)) for p, v in facts.items() if isinstance(v, str | int | date)),
+            )
+
+        return self._mention((key, when.earliest, when.latest, when.approximate), describe).node
 
     def annotation(self, heading: str, text: str, content_type: str | None = None) -> str:
-        node = self._writer.part(("annotation", heading, text), VV.Annotation, heading or text)
-        self._writer.add(node, VV.text, literal(text))
+        writer = self._writer
+        node = writer.unveiled(("annotation", heading, text))
+        said = ((RDFS.label, literal(heading or text)), (VV.text, literal(text)))
+        writer.say(node, writer.typed(VV.Annotation) + said)
         if content_type:
-            self._writer.add(node, VV.contentType, content_type)
+            writer.add(node, VV.contentType, content_type)
         return node
 
-    def place(self, place: Named, stand_in: bool = False) -> str:
-        writer = self._writer
-        code = place.code or self._place_codes.get(place.key, "")
-        node = writer.iri(("place", f"#{code}" if code else place.key))
-        writer.name(node, place.name, stand_in=stand_in)
-        if (place, writer.public) not in self._placed:
-            self._placed.add((place, writer.public))
-            writer.classify(node, VV.Place)
-            writer.state_if(node, VV.placeCode, code or None)
-            if larger := enclosing_place(place.name, code):
-                writer.add(node, VV.within, self.place(larger, stand_in=True))
-        return node
+    def _code_topic(self, name: str) -> Topic:
+        return ("place code", self._writer.view.value, name)
+
+    def place(self, record: Description, place: Named) -> str:
+        alike = (VV.Place, place.name, place.code, place.key, self._writer.public)
+        shared = self._mention(alike, lambda: self._place(place, stand_in=False))
+        for topic in shared.asked:
+            self._writer.ties.heed(record.key, topic)
+        return shared.node
+
+    def _place(self, place: Named, stand_in: bool) -> _Shared:
+        writer, code, asked = self._writer, place.code, []
+        if not code:
+            # A name that is only ever typed with one code is that place where the code is left out.
+            asked.append(self._code_topic(place.key))
+            codes = writer.ties.known(asked[0])
+            code = min(codes) if len(codes) == 1 else ""
+        said = [writer.offer(place.name, stand_in=stand_in)]
+        said += [(VV.placeCode, literal(code))] * bool(code)
+        above = _Shared("", [], [])
+        if larger := enclosing_place(place.name, code):
+            above = self._place(larger, stand_in=True)
+            said.append((VV.within, above.node))
+        own = self._shared(
+            writer.iri(("place", f"#{code}" if code else place.key)), VV.Place, *said
+        )
+        return _Shared(own.node, own.sayings + above.sayings, asked + above.asked)
 
     def _concept(self, concept: str) -> str:
-        writer = self._writer
-        if concept.startswith(LANGUAGES) and not writer.ontology.graph.about(concept):
-            code = concept.removeprefix(LANGUAGES)
-            if writer.classify(concept, SKOS.Concept):
-                writer.add(concept, SKOS.inScheme, LANGUAGES)
-                writer.add(concept, SKOS.notation, literal(code))
-                for tag, name in language_names()[code].items():
-                    writer.add(concept, SKOS.prefLabel, f"{literal(name)}@{tag.lower()}")
+        if concept.startswith(LANGUAGES) and not self._writer.ontology.graph.about(concept):
+            self._mention(concept, lambda: self._shared(concept, SKOS.Concept, *_language(concept)))
         return concept
 
     def _named(self, description: Description, field: Field, mention: Named) -> list[str]:
         writer, kind = self._writer, mention.kind
-        key: Key = (kind.rpartition("#")[2], mention.key)
+        key: Key
         if kind == VV.Place:
-            return [self.place(mention)]
+            return [self.place(description, mention)]
         if kind == VV.Person:
             key = self.people.named(description, field.path, mention)
         elif kind in (VV.Project, VV.Collection):
             key = container_key(self._structure.records[description.key], mention)
-        elif kind == VV.HeritageElement:
+        else:
+            key = (kind.rpartition("#")[2], mention.key)
+        if kind == VV.HeritageElement:
             if entries := self.heritage.entries(description, mention):
                 return [writer.iri(entry) for entry in entries]
             if description.keys(VV.elementCode) or description.keys(VV.entryCode):
                 key, kind = ("pending", *key), VV.PendingRecord
-        node = writer.iri(key)
-        writer.classify(node, kind)
-        writer.name(node, mention.name)
-        return [node]
+        shared = self._mention(
+            (key, kind, mention.name, writer.public),
+            lambda: self._shared(writer.iri(key), kind, writer.offer(mention.name)),
+        )
+        return [shared.node]
 
     def _referred(self, description: Description, field: Field, reference: Reference) -> list[str]:
         link = self._structure.link(description, field, reference)
@@ -138,11 +186,9 @@ class Terms:
         return nodes
 
 
-def _codes_by_name(descriptions: Collection[Description]) -> dict[str, str]:
-    """A name that is only ever typed with one code is that place where the code is left out."""
-    codes: dict[str, set[str]] = {}
-    for description in descriptions:
-        for _, place in description.read_as("place"):
-            if isinstance(place, Named) and place.code:
-                codes.setdefault(fold(place.name), set()).add(place.code)
-    return {name: found.pop() for name, found in codes.items() if len(found) == 1}
+def _language(concept: str) -> Iterator[tuple[str, str]]:
+    code = concept.removeprefix(LANGUAGES)
+    yield SKOS.inScheme, LANGUAGES
+    yield SKOS.notation, literal(code)
+    for tag, name in language_names()[code].items():
+        yield SKOS.prefLabel, f"{literal(name)}@{tag.lower()}"

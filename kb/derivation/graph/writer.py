@@ -1,41 +1,83 @@
-"""Writes statements with all that the ontology entails, so that no query needs a reasoner."""
+"""Writes statements with all that the ontology entails, so that no query needs a reasoner.
 
-from collections.abc import Callable
+A record owns its node and its parts. What it says of any other node is a *saying*, which is counted:
+many records name one place, and the place goes only when the last of them does.
+"""
+
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import lru_cache
-from hashlib import blake2b
 
-from kb.model.description import Key
-from kb.model.rdf import RDF, RDFS, SKOS, VV, Graph, is_literal, literal
+from kb.derivation.ties import Tally, Ties, Topic
+from kb.model.description import Key, local_id
+from kb.model.rdf import RDF, RDFS, SKOS, VV, Graph, literal
 from kb.model.schema.ontology import Ontology
+from kb.model.views import View
+
+Node = dict[str, list[str]]
+Saying = tuple[tuple[str, str], ...]
+"""Properties with their values."""
+
+SAID = "said"
+_NAME = "name"
+"""Stands for a property until the offered names are ranked."""
+_RANK_DIGITS = 3
 
 
-def local_id(key: Key) -> str:
-    """The last part of an IRI. Stored links depend on it: never change how it is made."""
-    return blake2b("\x1f".join(key).encode(), digest_size=10).hexdigest()
+def said_topic(view: View, node: str) -> Topic:
+    return (SAID, view.value, node)
 
 
 class Writer:
     def __init__(
-        self, ontology: Ontology, base_iri: str, graph: Graph, veil: Callable[[Key], Key]
+        self, ontology: Ontology, base_iri: str, view: View, ties: Ties, veil: Callable[[Key], Key]
     ) -> None:
-        self.ontology = ontology
-        self.graph = graph
-        self.add = graph.add
+        self.ontology, self.view, self.ties = ontology, view, ties
+        self.graph = Graph()
         self._prefix = prefix = f"{base_iri}id/"
         self.iri = lru_cache(maxsize=65536)(lambda key: prefix + local_id(veil(key)))
         self.veil = veil
         """A record's key goes through this before it is part of another."""
         self.public = True
         """Whether the record being written is public."""
-        self._names: dict[str, dict[str, tuple[int, ...]]] = {}
-        self._bounds: dict[str, tuple[date | None, date | None]] = {}
+        self._own: dict[str, Node] = {}
+        self._said: dict[str, Tally] = {}
+        self._unsettled: set[str] = set()
+        self._settled: set[str] = set()
+        self._types = lru_cache(maxsize=None)(self._with_entailed)
+        self.typed = lru_cache(maxsize=None)(self._typed)
+
+    def begin(self, node: str | None, public: bool) -> None:
+        """Starts on a record, which has no node of its own if others can describe the same."""
+        self.public, self._own = public, {}
+        if node:
+            self._own[node] = self.graph.nodes.setdefault(node, {})
+            self._unsettled.add(node)
+
+    def add(self, subject: str, predicate: str, value: str) -> None:
+        node = self._own.get(subject)
+        if node is None:
+            self.say(subject, ((predicate, value),))
+        elif (values := node.get(predicate)) is None:
+            singles = self.graph.singles
+            node[predicate] = singles.get(value) or singles.setdefault(value, [value])
+        elif values[-1] != value:
+            self.graph.add(subject, predicate, value)
+
+    def tally(self, node: str) -> Tally:
+        if (found := self._said.get(node)) is None:
+            found = self._said[node] = self.ties.told[said_topic(self.view, node)]
+        return found
+
+    def say(self, node: str, saying: Saying) -> None:
+        tally = self.tally(node)
+        tally[saying] = tally.get(saying, 0) + 1
 
     def state(self, subject: str, predicate: str, value: str) -> None:
         forwards, backwards = self.ontology.entailed(predicate)
         for entailed in forwards:
             self.add(subject, entailed, value)
-        if backwards and not is_literal(value):
+        if backwards and value[0] != '"':
             for inverse in backwards:
                 self.add(value, inverse, subject)
 
@@ -43,48 +85,89 @@ class Writer:
         if value is not None:
             self.add(subject, predicate, literal(value))
 
-    def classify(self, node: str, owl_class: str) -> bool:
-        """True the first time."""
-        if owl_class in self.graph.about(node).get(RDF.type, ()):
-            return False
-        for entailed in self.ontology.types(owl_class):
-            self.add(node, RDF.type, entailed)
-        return True
+    def _with_entailed(self, owl_class: str) -> list[str]:
+        return list(self.ontology.types(owl_class))
+
+    def _typed(self, owl_class: str) -> Saying:
+        return tuple((RDF.type, entailed) for entailed in self.ontology.types(owl_class))
+
+    def classify(self, node: str, owl_class: str) -> None:
+        own = self._own.get(node)
+        if own is None or RDF.type in own:
+            self.say(node, self.typed(owl_class))
+        else:
+            own[RDF.type] = self._types(owl_class)
+
+    def unveiled(self, key: Key) -> str:
+        """The IRI for a key that has no concealed name in it."""
+        return self._prefix + local_id(key)
 
     def part(self, key: Key, owl_class: str, label: str) -> str:
-        """A node that has one label, whoever writes it."""
+        """A node that belongs to the record being written."""
         node = self._prefix + local_id(key)
-        if self.classify(node, owl_class):
-            self.add(node, RDFS.label, literal(label))
+        if node not in self._own:
+            fresh = {RDF.type: self._types(owl_class), RDFS.label: [literal(label)]}
+            self._own[node] = self.graph.nodes[node] = fresh
         return node
 
+    def offer(self, text: str, own: bool = False, stand_in: bool = False) -> tuple[str, str]:
+        """Of a label. A record's own beats a mention's, and a public spelling a withheld one."""
+        return _NAME, f"{not own:d}{not self.public:d}{stand_in:d}{text}"
+
     def name(self, node: str, text: str, own: bool = False, stand_in: bool = False) -> None:
-        """Offers a label. A record's own beats a mention's, and a public spelling a withheld one."""
-        rank = (not own, not self.public, stand_in, -len(text))
-        offered = self._names.setdefault(node, {})
-        if rank < offered.get(text, (2,)):
-            offered[text] = rank
+        predicate, offered = self.offer(text, own, stand_in)
+        if node in self._own:
+            self._own[node].setdefault(predicate, []).append(offered)
+        else:
+            self.say(node, ((predicate, offered),))
 
     def widen(self, node: str, earliest: date | None, latest: date | None) -> None:
-        first, last = self._bounds.get(node, (None, None))
-        self._bounds[node] = (
-            min(first, earliest) if first and earliest else first or earliest,
-            max(last, latest) if last and latest else last or latest,
-        )
-
-    def bounds(self, node: str) -> tuple[date | None, date | None]:
-        return self._bounds.get(node, (None, None))
+        self.state_if(node, VV.earliest, earliest)
+        self.state_if(node, VV.latest, latest)
+        if node in self._own:
+            _keep_outer_bounds(self._own[node])
 
     def finish(self) -> Graph:
-        for node, offered in self._names.items():
-            label, *others = sorted(offered, key=lambda text: (offered[text], text))
-            self.add(node, RDFS.label, literal(label))
-            for other in others:
-                if not offered[other][2]:
-                    self.add(node, SKOS.altLabel, literal(other))
-        for node, (earliest, latest) in self._bounds.items():
-            self.state_if(node, VV.earliest, earliest)
-            self.state_if(node, VV.latest, latest)
-        self._names.clear()
-        self._bounds.clear()
+        self.complete([*self._unsettled, *self._said])
+        self._unsettled.clear()
         return self.graph
+
+    def complete(self, nodes: Iterable[str]) -> None:
+        """Gives nodes all that any record says of them."""
+        graph, ties = self.graph, self.ties
+        for iri in nodes:
+            if iri in self._settled:
+                continue
+            self._settled.add(iri)
+            sayings = list(self._said.get(iri, ()))
+            if ties.is_partial:
+                sayings += ties.elsewhere(said_topic(self.view, iri))
+            more: Node = {}
+            for saying in sayings:
+                for predicate, value in saying:
+                    more.setdefault(predicate, []).append(value)
+            if not more and iri not in graph.nodes:
+                continue
+            node = graph.nodes.setdefault(iri, {})
+            for predicate, values in more.items():
+                node[predicate] = list(dict.fromkeys((*node.get(predicate, ()), *values)))
+            if more:
+                _keep_outer_bounds(node)
+            if offered := node.pop(_NAME, None):
+                _choose_label(node, offered)
+
+
+def _keep_outer_bounds(node: Node) -> None:
+    for predicate, outermost in ((VV.earliest, min), (VV.latest, max)):
+        if len(node.get(predicate, ())) > 1:
+            node[predicate] = [outermost(node[predicate])]
+
+
+def _choose_label(node: Node, offered: list[str]) -> None:
+    ranks: dict[str, str] = {}
+    for offer in sorted(offered, key=lambda offer: (offer[:_RANK_DIGITS], -len(offer), offer)):
+        ranks.setdefault(offer[_RANK_DIGITS:], offer[:_RANK_DIGITS])
+    label, *others = ranks
+    node[RDFS.label] = list(dict.fromkeys([*node.get(RDFS.label, ()), literal(label)]))
+    if others := [literal(text) for text in others if ranks[text][-1] == "0"]:
+        node[SKOS.altLabel] = [*node.get(SKOS.altLabel, ()), *others]

@@ -5,6 +5,9 @@ from kb.model.rdf import VV
 from kb.model.schema.schema import Schema
 from kb.model.values.model import Named
 
+CONTAINING = (VV.project, VV.collection, VV.listedCollection, VV.activeIn)
+"""The properties whose values name a project or a collection."""
+
 
 def container_key(description: Description, mention: Named) -> Key:
     """The key that the container's own record has, or would have."""
@@ -21,6 +24,13 @@ def project_name(description: Description) -> str:
     field = description.profile.fields.get(VV.project)
     values = description.values.get(VV.project)
     return (values[0].key or values[0].text) if field and field.required and values else ""
+
+
+def project_of(container: Key) -> Key | None:
+    """The project that a collection's key has in it."""
+    standard, _, kind = container[0].rpartition("-")
+    is_within = kind == "collection" and len(container) == 3 and container[1]
+    return (f"{standard}-project", container[1]) if is_within else None
 
 
 def named_containers(description: Description, *predicates: str) -> list[Key]:

@@ -1,9 +1,9 @@
 """Which entries of a loaded heritage list a record's 非遗项目 means."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from kb.derivation.ties import Lookup, Ties
 from kb.model.description import Description, Key
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, VV
@@ -11,31 +11,31 @@ from kb.model.values.model import Named, Number, Text, When
 
 _BATCH = re.compile("第([一二三四五六七八九十]|[0-9]+)批")
 _YEAR = re.compile(r"\((\d{4})年\)")
+_LOADED = ("heritage list",)
 
 
 class HeritageList:
-    def __init__(self, descriptions: Iterable[Description]) -> None:
-        self._by_name: dict[str, list[Description]] = defaultdict(list)
-        self._by_code: dict[str, list[Description]] = defaultdict(list)
-        for entry in descriptions:
-            if entry.profile.is_a(VV.HeritageElement):
-                for title in entry.get(DCTERMS.title, Text):
-                    self._by_name[fold(title.text)].append(entry)
-                for code in entry.keys(VV.elementCode) + entry.keys(VV.entryCode):
-                    self._by_code[code].append(entry)
+    def __init__(self, descriptions: Iterable[Description], ties: Ties) -> None:
+        self._ties = ties
+        self._by_name, self._by_code = Lookup(ties, "element"), Lookup(ties, "element code")
+        self._entries = {d.key: d for d in descriptions if d.profile.is_a(VV.HeritageElement)}
+        for key, entry in self._entries.items():
+            for title in entry.get(DCTERMS.title, Text):
+                self._by_name.add((fold(title.text),), key)
+                ties.tell(_LOADED)
+            for code in entry.keys(VV.elementCode) + entry.keys(VV.entryCode):
+                self._by_code.add((code,), key)
 
     def __bool__(self) -> bool:
-        return bool(self._by_name)
-
-    def any_entry(self) -> list[Key]:
-        return next(([entries[0].key] for entries in self._by_name.values()), [])
+        return bool(self._ties.known(_LOADED))
 
     def entries(self, record: Description, element: Named) -> list[Key]:
         """Each clue narrows the candidates, unless it would leave none. Several may remain."""
         entry_codes = record.keys(VV.entryCode)
         codes = record.keys(VV.elementCode) + entry_codes
-        named = self._by_name.get(element.key, [])
-        found = [e for code in codes for e in self._by_code.get(code, ())] or named
+        named = [self._entries[key] for key in self._by_name.find((element.key,), record.key)]
+        coded = (key for code in codes for key in self._by_code.find((code,), record.key))
+        found = [self._entries[key] for key in coded] or named
         lists = "".join(fold(name.text) for name in record.get(VV.heritageList, Text))
         batches = {_batch_number(batch) for batch in _BATCH.findall(lists)}
         years = set(map(int, _YEAR.findall(lists)))

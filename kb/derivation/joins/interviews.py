@@ -1,10 +1,10 @@
 """Which interview an item comes from, and which interviews and narrators can close it."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from kb.derivation.joins.containers import project_name
+from kb.derivation.ties import Lookup, Ties, Topic
 from kb.model.description import Description, Key
 from kb.model.rdf import DCTERMS, VV
 from kb.model.values.model import FileList, FileName, Named
@@ -24,6 +24,7 @@ class Attachment(NamedTuple):
 class _Claims(NamedTuple):
     """What a record says about its interview and narrator."""
 
+    record: Key
     project: str
     number: str
     names: set[tuple[str, str]]
@@ -46,6 +47,7 @@ def _claims(description: Description) -> _Claims:
     people = description.keys(VV.narratorIdentifier) + description.keys(VV.interviewerIdentifier)
     number = description.first_key(VV.interviewNumber) or "-".join(people)
     return _Claims(
+        description.key,
         project_name(description),
         "".join(number.split()),
         names,
@@ -74,50 +76,54 @@ def _prefixes(number: str) -> list[str]:
 
 
 class Interviews:
-    def __init__(self, descriptions: Iterable[Description]) -> None:
+    def __init__(self, descriptions: Iterable[Description], ties: Ties) -> None:
         self._claims: dict[Key, _Claims] = {}
-        self._by_file: dict[str, list[Key]] = defaultdict(list)
-        self._by_number: dict[tuple[str, str], list[Key]] = defaultdict(list)
-        self._by_name: dict[tuple[str, str], list[Key]] = defaultdict(list)
-        self._loosely: dict[tuple[str, str], list[Key]] = defaultdict(list)
-        self._narrators_by_id: dict[str, list[Key]] = defaultdict(list)
-        self._narrators_by_name: dict[tuple[str, str], list[Key]] = defaultdict(list)
+        self._by_file = Lookup(ties, "interview file")
+        self._by_number = Lookup(ties, "interview number")
+        self._by_name = Lookup(ties, "interview with")
+        self._loosely = Lookup(ties, "interview like")
+        self._narrators_by_id = Lookup(ties, "narrator number")
+        self._narrators_elsewhere = Lookup(ties, "narrator number and name")
+        self._narrators_by_name = Lookup(ties, "narrator name")
         for description in descriptions:
             if description.profile.is_a(VV.Interview):
                 self._index_interview(description)
             elif description.profile.plays_role == VV.narrator:
-                claims = self._claims[description.key] = _claims(description)
-                self._narrators_by_id[description.first_key(DCTERMS.identifier)].append(
-                    description.key
-                )
-                for name in claims.names:
-                    self._narrators_by_name[name].append(description.key)
+                self._index_narrator(description)
+
+    def _index_narrator(self, narrator: Description) -> None:
+        key, claims = narrator.key, _claims(narrator)
+        identifier = narrator.first_key(DCTERMS.identifier)
+        self._narrators_by_id.add((claims.project, identifier), key)
+        for name in claims.names:
+            self._narrators_by_name.add(name, key)
+            self._narrators_elsewhere.add((identifier, name[1]), key)
 
     def _index_interview(self, interview: Description) -> None:
         key = interview.key
         claims = self._claims[key] = _claims(interview)
-        self._by_number[claims.project, claims.number].append(key)
+        self._by_number.add((claims.project, claims.number), key)
         for name in claims.names:
-            self._by_name[name].append(key)
+            self._by_name.add(name, key)
         loose = _loosely(claims)
         for claim in ((claims.project, loose.number), *loose.names):
-            self._loosely[claim].append(key)
+            self._loosely.add(claim, key)
         for _, value in interview.statements():
             if isinstance(value, FileList):
                 for file in value.names:
-                    self._by_file[file].append(key)
+                    self._by_file.add((file,), key)
 
     def attach(self, description: Description) -> Attachment:
         profile = description.profile
         if profile.is_a(VV.Interview):
-            return Attachment((), self._narrator_records(_claims(description)))
+            return Attachment((), self._narrator_records(self._claims[description.key]))
         if VV.interviewNumber not in profile.fields:
             implied = profile.interview_label and description.get(VV.narrator, Named)
             return Attachment((("interview of", *description.key),) if implied else (), ())
         claims = _claims(description)
         numbered = self._numbered(claims)
-        listing = _unique(key for file in claims.files for key in self._by_file.get(file, ()))
-        named = _unique(key for name in claims.names for key in self._by_name.get(name, ()))
+        listing = _found(self._by_file, ((file,) for file in claims.files), claims)
+        named = _found(self._by_name, claims.names, claims)
         found = numbered or listing or ([] if claims.number else self._in_project(named, claims))
         if len(found) > 1:
             alike = [k for k in found if self._claims[k].interviewers & claims.interviewers]
@@ -126,7 +132,7 @@ class Interviews:
         agree = [key for key in found if key in named]
         others = [] if agree and (numbered or len(found) == 1) else named
         strays = [] if numbered and set(numbered) & set(listing) else listing
-        gates = _unique([*found, *strays, *others])
+        gates = sorted({*found, *strays, *others})
         if len(found) == 1:
             doubtful = len(gates) > 1 or (bool(claims.names) and not agree)
             return Attachment((found[0],), tuple(gates), tuple(gates), doubtful)
@@ -145,8 +151,7 @@ class Interviews:
     def _loosely_meant(self, claims: _Claims) -> list[Key]:
         loose = _loosely(claims)
         ways = [(claims.project, number) for number in _prefixes(loose.number)] or loose.names
-        found = _unique(key for way in ways for key in self._loosely.get(way, ()))
-        return self._in_project(found, claims)
+        return self._in_project(_found(self._loosely, ways, claims), claims)
 
     def _in_project(self, keys: list[Key], claims: _Claims) -> list[Key]:
         return [key for key in keys if self._claims[key].project == claims.project]
@@ -154,21 +159,21 @@ class Interviews:
     def _numbered(self, claims: _Claims) -> list[Key]:
         # An interview's record need not give the interviewer's identifier.
         for number in _prefixes(claims.number):
-            if found := self._by_number.get((claims.project, number)):
+            if found := self._by_number.find((claims.project, number), claims.record):
                 return found
         return []
 
     def _narrator_records(self, claims: _Claims) -> tuple[Key, ...]:
-        named = _unique(k for name in claims.names for k in self._narrators_by_name.get(name, ()))
         for identifier in _prefixes(claims.number):
-            same_id = self._narrators_by_id.get(identifier, [])
-            narrators = {name for _, name in claims.names}
-            found = self._in_project(same_id, claims) or [
-                key for key in same_id if narrators & {n for _, n in self._claims[key].names}
-            ]
-            if found:
+            with_name = ((identifier, name) for _, name in claims.names)
+            found = self._narrators_by_id.find((claims.project, identifier), claims.record)
+            if found := found or _found(self._narrators_elsewhere, with_name, claims):
                 return tuple(found)
-        return tuple(named)
+        return tuple(_found(self._narrators_by_name, claims.names, claims))
+
+
+def _found(lookup: Lookup, topics: Iterable[Topic], claims: _Claims) -> list[Key]:
+    return sorted({key for topic in topics for key in lookup.find(topic, claims.record)})
 
 
 def _implied(item: Description, claims: _Claims) -> tuple[Key, ...]:
@@ -179,7 +184,3 @@ def _implied(item: Description, claims: _Claims) -> tuple[Key, ...]:
     if claims.names:
         return ((kind, claims.project, "by name", *min(claims.names)),)
     return ()
-
-
-def _unique(keys: Iterable[Key]) -> list[Key]:
-    return sorted(set(keys))

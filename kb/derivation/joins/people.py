@@ -8,9 +8,11 @@ alone, never on their order, and no key holds a birth date.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from kb.derivation.joins.containers import project_name, scopes
 from kb.derivation.joins.structure import Structure
+from kb.derivation.ties import Topic
 from kb.model.description import Description, Key
 from kb.model.rdf import VV
 from kb.model.values.model import Named, When
@@ -18,34 +20,63 @@ from kb.model.values.model import Named, When
 _ROLES = {VV.narrator: "narrator", VV.interviewer: "interviewer"}
 
 
+Span = tuple[int, int]
+"""The length and the first day of a birth date, in days."""
+
+
 @dataclass(slots=True, eq=False)
 class _Mention:
-    record: Key
-    predicate: str
     name: str
     scopes: tuple[Key, ...]
-    birth: When | None
-    identity: Key | None = None
+    birth: Span | None
+    identity: Key | None
     """(profile id, project, identifier) where the record gives an identifier."""
+    is_own: bool
+    """Whether the record describes them."""
+    withheld: bool = False
+    record: Key = ()
     person: Key = ()
+
+    @property
+    def fact(self) -> tuple[Any, ...]:
+        """All that another mention's person can depend on. Few anchor a key in their record."""
+        anchor = (self.withheld, self.record) if self.birth and not self.identity else ()
+        return (self.name, self.scopes, self.birth, self.identity, self.is_own, *anchor)
 
 
 class People:
     def __init__(
-        self, descriptions: Collection[Description], structure: Structure, public: Collection[Key]
+        self,
+        descriptions: Collection[Description],
+        structure: Structure,
+        public: Collection[Key],
+        view: str,
     ) -> None:
-        self._structure = structure
-        self._public = public
+        self._structure, self._ties, self._view = structure, structure.ties, view
         self._mentions = {
-            (m.record, m.predicate, m.name): m for d in descriptions for m in self._mentions_in(d)
+            (d.key, predicate, mention.name): mention
+            for d in descriptions
+            for predicate, mention in self._mentions_in(d, d.key not in public)
         }
-        self._join_across_tables()
-        by_name: dict[str, list[_Mention]] = defaultdict(list)
         for mention in self._mentions.values():
+            fact, numbered = mention.fact, self._by_identifier(mention)
+            for topic in (*self._by_name(mention), *numbered):
+                self._ties.tell(topic, fact)
+            for topic in numbered:
+                self._ties.heed(mention.record, topic)
+        others = self._mentions_elsewhere() if self._ties.is_partial else set()
+        mentions = [*self._mentions.values(), *others]
+        self._join_across_tables(mentions)
+        by_name: dict[str, list[_Mention]] = defaultdict(list)
+        for mention in mentions:
             by_name[mention.name].append(mention)
         for namesakes in by_name.values():
             for group in _sharing_a_scope(namesakes):
-                self._tell_apart(group)
+                if unsettled := [m for m in group if not m.person]:
+                    self._heed(group, [m.record for m in unsettled if m not in others])
+                    self._tell_apart(group, unsettled)
+        self.described = {mention.person for mention in mentions if mention.is_own}
+        """Those who have a record of their own."""
 
     def named(self, description: Description, path: str, mention: Named) -> Key:
         return self._mentions[description.key, path, mention.key].person
@@ -54,19 +85,45 @@ class People:
         found = self._mentions.get((description.key, "", description.first_key(VV.personalName)))
         return found.person if found else description.key
 
-    def _mentions_in(self, description: Description) -> Iterator[_Mention]:
-        key, within = description.key, scopes(description)
-        if description.profile.is_a(VV.Person):
-            name = description.first_key(VV.personalName)
-            yield _Mention(key, "", name, within, description.birth, key)
-        for field, value in description.read_as("person", "agent"):
+    def _by_name(self, mention: _Mention) -> list[Topic]:
+        return [("person named", self._view, mention.name, *scope) for scope in mention.scopes]
+
+    def _by_identifier(self, mention: _Mention) -> list[Topic]:
+        if not (identity := mention.identity):
+            return []
+        return [("person numbered", self._view, identity[0].rpartition("-")[0], identity[-1])]
+
+    def _heed(self, group: list[_Mention], records: list[Key]) -> None:
+        kinds = {(m.scopes, m.identity): m for m in group}.values()
+        topics = {topic for m in kinds for topic in (*self._by_name(m), *self._by_identifier(m))}
+        for record in records:
+            for topic in topics:
+                self._ties.heed(record, topic)
+
+    def _mentions_elsewhere(self) -> set[_Mention]:
+        """The namesakes of those without an identifier, and all that share anyone's identifier."""
+        own, found = self._mentions.values(), dict[Any, _Mention]()
+        waiting = {topic for m in own if not m.identity for topic in self._by_name(m)}
+        asked: set[Topic] = set()
+        while waiting:
+            asked |= waiting
+            found |= {f: _Mention(*f) for topic in waiting for f in self._ties.elsewhere(topic)}
+            waiting = {topic for m in found.values() for topic in self._by_name(m)} - asked
+        numbered = {topic for m in (*own, *found.values()) for topic in self._by_identifier(m)}
+        found |= {f: _Mention(*f) for topic in numbered for f in self._ties.elsewhere(topic)}
+        return set(found.values())
+
+    def _mentions_in(self, record: Description, withheld: bool) -> Iterator[tuple[str, _Mention]]:
+        key, within, born = record.key, scopes(record), _span(record.birth)
+        if record.profile.is_a(VV.Person):
+            name = record.first_key(VV.personalName)
+            yield "", _Mention(name, within, born, key, True, withheld, key)
+        for field, value in record.read_as("person", "agent"):
             if isinstance(value, Named) and value.kind == VV.Person:
-                sole_narrator = (
-                    field.path == VV.narrator and len(description.values[VV.narrator]) == 1
-                )
-                birth = description.birth if sole_narrator else None
-                identity = self._identity(description, field.path, value.key)
-                yield _Mention(key, field.path, value.key, within, birth, identity)
+                sole_narrator = field.path == VV.narrator and len(record.values[VV.narrator]) == 1
+                birth = born if sole_narrator else None
+                identity = self._identity(record, field.path, value.key)
+                yield field.path, _Mention(value.key, within, birth, identity, False, withheld, key)
 
     def _identity(self, description: Description, predicate: str, name: str) -> Key | None:
         if predicate not in _ROLES:
@@ -89,11 +146,12 @@ class People:
         table = f"{source.profile.standard.id}-{_ROLES[predicate]}"
         return (table, project_name(source), identifiers[names.index(name)])
 
-    def _join_across_tables(self) -> None:
+    @staticmethod
+    def _join_across_tables(mentions: list[_Mention]) -> None:
         """One identifier with one name is one person, in another project or another role too."""
-        described = {m.identity for m in self._mentions.values() if not m.predicate}
+        described = {m.identity for m in mentions if m.is_own}
         alike: dict[Key, set[Key]] = defaultdict(set)
-        for mention in self._mentions.values():
+        for mention in mentions:
             if mention.identity:
                 standard = mention.identity[0].rpartition("-")[0]
                 alike[standard, mention.identity[-1], mention.name].add(mention.identity)
@@ -110,21 +168,18 @@ class People:
                 )
                 if peers[0] != identity:
                     same.setdefault(identity, peers[0])
-        for mention in self._mentions.values():
+        for mention in mentions:
             if mention.identity:
                 mention.person = same.get(mention.identity, mention.identity)
 
-    def _tell_apart(self, group: list[_Mention]) -> None:
+    def _tell_apart(self, group: list[_Mention], unsettled: list[_Mention]) -> None:
         """Settles those without an identifier, among mentions of one name in one collection."""
         plain = ("person", *min(scope for m in group for scope in m.scopes), group[0].name)
-        unsettled = [m for m in group if not m.person]
-        if not unsettled:
-            return
         identified = [m for m in group if m.person]
         clusters = self._by_birth([m for m in unsettled if m.birth], identified)
-        shown = [c for c in clusters if any(m.record in self._public for m in c)] or clusters
+        shown = [c for c in clusters if not all(m.withheld for m in c)] or clusters
         for cluster in clusters:
-            anchor = min((m.record not in self._public, m.record) for m in cluster)[1]
+            anchor = min((m.withheld, m.record) for m in cluster)[1]
             # The one namesake whom the public knows keeps the same key in both views.
             sole = len(shown) == 1 and cluster is shown[0]
             for mention in cluster:
@@ -148,9 +203,9 @@ class People:
     def _by_birth(dated: list[_Mention], identified: list[_Mention]) -> list[list[_Mention]]:
         """Exact dates first, so that a bare year joins a date only if just one fits it."""
         clusters: list[list[_Mention]] = []
-        for mention in sorted(dated, key=lambda m: (_span(m.birth), m.record)):
+        for mention in sorted(dated, key=lambda m: (m.birth, m.record)):
             known = {m.person for m in identified if m.birth and _overlap(m.birth, mention.birth)}
-            exact = [c for c in clusters if _span(c[-1].birth) == _span(mention.birth)]
+            exact = [c for c in clusters if c[-1].birth == mention.birth]
             fitting = exact or [c for c in clusters if _overlap(c[0].birth, mention.birth)]
             if len(known) == 1:
                 mention.person = known.pop()
@@ -161,15 +216,14 @@ class People:
         return clusters
 
 
-def _span(birth: When | None) -> tuple[int, int]:
-    """(length, first day) in days."""
+def _span(birth: When | None) -> Span | None:
     if not (birth and birth.earliest and birth.latest):
-        return 0, 0
+        return (0, 0) if birth else None
     return (birth.latest - birth.earliest).days, birth.earliest.toordinal()
 
 
-def _overlap(one: When | None, other: When | None) -> bool:
-    (length, start), (other_length, other_start) = _span(one), _span(other)
+def _overlap(one: Span | None, other: Span | None) -> bool:
+    (length, start), (other_length, other_start) = one or (0, 0), other or (0, 0)
     return start <= other_start + other_length and other_start <= start + length
 
 

@@ -26,6 +26,15 @@ class Renditions:
     def __init__(self, structures: Iterable[Structure]) -> None:
         self._structures = list(dict.fromkeys(structures))
         self._records = self._structures[-1].records | self._structures[0].records
+        self._ties = self._structures[0].ties
+        for key, record in self._records.items():
+            for interview in self._interviews(key) - {key}:
+                self._ties.join(key, interview)
+            # A container heeds its parts only where `of` is asked about it.
+            if record.profile.nature is Nature.TESTIMONY:
+                self._ties.heed(key, ("parts of", *key))
+                for whole in self._structures[-1].parents.get(key, ()):
+                    self._ties.file(key, ("parts of", *whole))
 
     def _interviews(self, key: Key) -> set[Key]:
         found = {key, *_sittings(self._records[key])}
@@ -63,8 +72,13 @@ class Renditions:
         sittings = _sittings(self._records[key])
         return {other for sitting in sittings for other in self._by_interview[sitting]}
 
-    def of(self, key: Key) -> set[Key]:
-        """The record, its interview and that one's items, its formats, wholes and parts. No files."""
+    def of(self, key: Key, asker: Key | None = None) -> set[Key]:
+        """The record, its interview and that one's items, its formats, wholes and parts. No files.
+
+        `asker` is the record whose derivation rests on the answer.
+        """
+        if asker:
+            self._ties.heed(asker, ("parts of", *key))
         structure = self._structures[-1]
         key = self._structures[0].items_of_files.get(key, key)
         found = {other for one in self._interviews(key) for other in self._by_interview[one]}

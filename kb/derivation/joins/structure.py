@@ -1,24 +1,26 @@
 """How records hang together: references, part-of links and interviews."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from kb.derivation.graph.writer import local_id
 from kb.derivation.joins.containers import (
-    container_key,
+    CONTAINING,
     levels_above,
     named_containers,
     parent_component,
     project_name,
+    project_of,
 )
 from kb.derivation.joins.interviews import Attachment, Interviews
-from kb.model.description import Description, Key
+from kb.derivation.joins.signs import code_topic, id_topic
+from kb.derivation.ties import Lookup, Ties
+from kb.model.description import Description, Key, local_id
 from kb.model.rdf import DCTERMS, VV
 from kb.model.schema.profile import Field, Nature
 from kb.model.schema.schema import Schema
 from kb.model.values.file_names import file_key
-from kb.model.values.model import Named, Reference
+from kb.model.values.model import Reference
 from kb.model.values.names import title_key
 
 _FORMATS = {DCTERMS.isFormatOf, DCTERMS.hasFormat, DCTERMS.isVersionOf, DCTERMS.hasVersion}
@@ -33,16 +35,25 @@ class Link(NamedTuple):
 
 
 class Structure:
-    def __init__(self, descriptions: Iterable[Description], schema: Schema) -> None:
-        self.schema = schema
-        self.records = {description.key: description for description in descriptions}
-        self.mentioned_containers: set[Key] = set()
+    def __init__(
+        self,
+        descriptions: Iterable[Description],
+        schema: Schema,
+        ties: Ties,
+        skipped: Collection[Description] = (),
+    ) -> None:
+        """With `skipped` rows, which stand in for their records, it is the second of two."""
+        self.schema, self.ties = schema, ties
+        self.records = {description.key: description for description in (*descriptions, *skipped)}
+        self._skipped_containers = {found for row in skipped for found in _containers_in(row)}
+        for record in () if skipped else self.records.values():
+            for container in _containers_in(record):
+                ties.tell(("container", container[-1]), container)
         self._by_identifier: dict[str, list[Key]] = defaultdict(list)
-        self._containers_by_name: dict[str, set[Key]] = defaultdict(set)
-        self._levels_without_zeros: dict[Key, list[Key]] = defaultdict(list)
+        self._levels_without_zeros = Lookup(ties, "level")
         for description in self.records.values():
             self._index(description)
-        interviews = Interviews(self.records.values())
+        interviews = Interviews(self.records.values(), ties)
         self.attachments: dict[Key, Attachment] = {}
         self.links: dict[tuple[Key, str, str], Link] = {}
         self.parents: dict[Key, list[Key]] = defaultdict(list)
@@ -61,25 +72,22 @@ class Structure:
         files = [d for d in self.records.values() if d.profile.nature is Nature.ATTACHMENT]
         items = (key for key, d in self.records.items() if files and d.profile.is_a(VV.Item))
         by_id = {local_id(key): key for key in items}
-        return {
-            file.key: item for file in files if (item := by_id.get(file.first_key(VV.attachedTo)))
-        }
+        found = {}
+        for file in files:
+            self.ties.heed(file.key, id_topic(own_id := file.first_key(VV.attachedTo)))
+            if item := by_id.get(own_id):
+                found[file.key] = item
+                self.ties.file(file.key, item)
+        return found
 
     def _index(self, description: Description) -> None:
         key, profile = description.key, description.profile
         if profile.level:
             self._by_identifier[description.number].append(key)
-            self._levels_without_zeros[_without_zeros(key)].append(key)
+            self._levels_without_zeros.add(_without_zeros(key), key)
         elif not profile.is_a(VV.Agent):
             for identifier in description.keys(DCTERMS.identifier):
                 self._by_identifier[identifier].append(key)
-        if profile.is_a(VV.Project) or profile.is_a(VV.Collection):
-            self._containers_by_name[key[-1]].add(key)
-        for predicate in (VV.project, VV.collection, VV.listedCollection, VV.activeIn):
-            for mention in description.get(predicate, Named):
-                container = container_key(description, mention)
-                self._containers_by_name[mention.key].add(container)
-                self.mentioned_containers.add(container)
 
     def _part_of(self, part: Key, whole: Key) -> None:
         if whole not in self.parents[part]:
@@ -91,6 +99,8 @@ class Structure:
         self.gates[key] += self.attachments[key].gates
         projects = named_containers(description, VV.project)
         collections = named_containers(description, VV.collection)
+        for container in (*projects, *collections):
+            self.ties.heed(key, container)
         if description.profile.is_a(VV.Agent):
             self.gates[key] += projects
         else:
@@ -101,18 +111,24 @@ class Structure:
             for collection in collections:
                 for project in projects:
                     self._part_of(collection, project)
+                    # Whoever names the collection says that it is part of the project in its key.
+                    if project[1] != collection[1]:
+                        self.ties.file(key, collection)
         for collection in named_containers(description, VV.listedCollection):
             self._part_of(collection, key)
+            self.ties.file(key, collection)
         if unit := parent_component(description):
             self._part_of(key, unit)
+            self.ties.heed(key, unit)
         part = key
         for level in reversed(levels_above(description, self.schema)):
+            self.ties.heed(key, level)
             if level[-1]:
                 self._part_of(part, level)
                 part = level
             if level not in self.records:
                 # A spreadsheet may have dropped the zeros from one of the two tables.
-                self.gates[key] += self._levels_without_zeros.get(_without_zeros(level), ())
+                self.gates[key] += self._levels_without_zeros.find(_without_zeros(level), key)
 
     def _follow_references(self, description: Description) -> None:
         key = description.key
@@ -124,13 +140,19 @@ class Structure:
                 continue
             forwards, _ = self.schema.ontology.entailed(field.path)
             for target in link.targets:
+                self.ties.heed(key, target)
+                if project := project_of(target):
+                    self._part_of(target, project)
+                    self.ties.heed(key, project)
                 if DCTERMS.isPartOf in forwards:
                     self._part_of(key, target)
                 if DCTERMS.hasPart in forwards:
                     self._part_of(target, key)
+                    self.ties.file(key, target)
                 if self.links_formats(field.path) and self._are_testimony(key, target):
                     self.formats[key].append(target)
                     self.formats[target].append(key)
+                    self.ties.file(key, target)
 
     def links_formats(self, predicate: str) -> bool:
         return not _FORMATS.isdisjoint(self.schema.ontology.entailed(predicate)[0])
@@ -143,6 +165,7 @@ class Structure:
 
     def _resolve(self, description: Description, field: Field, reference: Reference) -> Link:
         key, profile = description.key, description.profile
+        self.ties.heed(key, code_topic(reference.key))
         found = self._by_identifier.get(reference.key) or self._by_identifier.get(
             file_key(reference.key), []
         )
@@ -150,9 +173,11 @@ class Structure:
         expected = (*key[:-1], reference.key)
         if profile.is_a(VV.Project) or profile.is_a(VV.Collection):
             name = title_key(reference.text)
-            named = self._containers_by_name.get(name, ())
+            named = [k for k in self._skipped_containers if k[-1] == name]
+            named += self.ties.ask(key, ("container", name))
             found = [*found, *(k for k in named if k[0].startswith(f"{profile.standard.id}-"))]
             expected = (*key[:-1], name)
+            self.ties.heed(key, expected)
         for length in (len(key) - 1, 1):
             found = [k for k in found if k[:length] == key[:length]] or found
         if not found:
@@ -165,9 +190,20 @@ class Structure:
     def link(self, description: Description, field: Field, reference: Reference) -> Link:
         return self.links[description.key, field.path, reference.key]
 
+    def wholes_above(self, key: Key) -> set[Key]:
+        found = list(self.parents.get(key, ()))
+        for whole in found:
+            found += [above for above in self.parents.get(whole, ()) if above not in found]
+        return set(found)
+
     def loaded_interview(self, item: Key) -> Description | None:
         interviews = self.attachments[item].interviews
         return self.records.get(interviews[0]) if interviews else None
+
+
+def _containers_in(record: Description) -> list[Key]:
+    is_one = record.profile.is_a(VV.Project) or record.profile.is_a(VV.Collection)
+    return [record.key] * is_one + named_containers(record, *CONTAINING)
 
 
 def _without_zeros(key: Key) -> Key:

@@ -19,6 +19,14 @@ from kb.model.schema.word_lists import WordLists
 Sources = tuple[tuple[str, bytes], ...]
 
 _WORDS = "words.toml"
+_FAR_REACHING = {
+    SH.sparql,
+    SH.target,
+    SH.targetObjectsOf,
+    SH.parameter,
+    SH.node,
+    SH.qualifiedValueShape,
+}
 _TERM_TYPES = {
     OWL.Class,
     OWL.ObjectProperty,
@@ -35,6 +43,12 @@ class Schema:
         lists = tuple(source for source in local if source[0].lower().endswith(_WORDS))
         self.words = WordLists(lists)
         self.shapes = _parse(shipped("shapes") + tuple(s for s in local if s not in lists))
+        own = _parse(tuple(source for source in local if source not in lists))
+        self.looks_far = any(
+            not _FAR_REACHING.isdisjoint(node) or any(map(is_blank, node.get(SH.path, ())))
+            for node in own.nodes.values()
+        )
+        """Whether an institution's shapes may read more than a record and the things that it names."""
         terms = _parse(shipped("ontology"))
         terms.update(_term_definitions(self.shapes))
         self.ontology = Ontology(terms)

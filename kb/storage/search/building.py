@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 import tantivy
 
@@ -17,7 +18,7 @@ from kb.storage.search.tokens import BREAK, HAN, HANGUL, readings, spaced
 FACETS = ("kind", "standard", "collection", "person", "place", "event", "subject", "decade")
 _FILTERS = (
     *("narrator", "interviewer", "interview", "parent", "organization", "heritageElement"),
-    *("withheld", "exact"),
+    *("withheld", "exact", "alias"),
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
 _WRITER_BYTES = 80_000_000
@@ -36,10 +37,13 @@ def _schema() -> tantivy.Schema:
         builder.add_text_field(
             name, stored=False, fast=name not in _FILTERS or name == "narrator", **exactly
         )
-    for name in ("names", "text", "reading", "hangul"):
+    for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
     for name in ("earliest", "latest"):
         builder.add_integer_field(name, indexed=True, fast=True)
+    for name in ("name_length", "text_length"):
+        builder.add_unsigned_field(name, fast=True)
+    builder.add_unsigned_field("digest", stored=True)
     for name in ("summary", "content"):
         builder.add_bytes_field(name, stored=True)
     return builder.build()
@@ -52,6 +56,11 @@ def _tokens(texts: Iterable[str]) -> str:
 def _sort_key(text: str, own_id: str) -> str:
     """Hexadecimal, so that it is safe in a cursor and in a range query."""
     return f"{narrow(text).casefold()[:_SORTED_CHARACTERS].encode().hex()}00{own_id}"
+
+
+def _length_key(length: int, own_id: str) -> int:
+    """The shorter first, and then by the id, so that no two things are level."""
+    return min(length, 0x7FFFF) << 44 | int(own_id[:11], 16)
 
 
 def as_document(entry: Entry) -> tantivy.Document:
@@ -70,7 +79,9 @@ def as_document(entry: Entry) -> tantivy.Document:
         "content": _as_json(content).encode(),
         "exact": ["".join(_spaced(name).split()) for name in names],
         "names": _tokens(names),
-        "text": _tokens([entry.abstract, *entry.texts, *spoken, *entry.linked, earliest[:4]]),
+        "about": _tokens([entry.abstract, *entry.linked]),
+        "text": _tokens([*entry.texts, *spoken, earliest[:4]]),
+        "alias": list(entry.aliases),
         "reading": _tokens(r for name in read if HAN.search(name) for r in readings(name)),
         "hangul": _tokens(name for name in named if HANGUL.match(name)),
         "by_label": _sort_key(names[0], entry.id),
@@ -78,11 +89,16 @@ def as_document(entry: Entry) -> tantivy.Document:
         "by_date": (earliest or "f" * 8) + entry.id,
         "by_recent": (f"{99999999 - int(latest):08}" if latest else "f" * 8) + entry.id,
     }
+    fields["name_length"] = _length_key(len(names[0]), entry.id)
+    fields["text_length"] = _length_key(len(fields["about"]) + len(fields["text"]), entry.id)
     fields |= {str(name): list(ids) for name, ids in entry.links.items() if ids}
     if entry.withheld:
         fields["withheld"] = "yes"
     if earliest:
         fields |= {"earliest": int(earliest), "latest": int(latest), "decade": f"{earliest[:3]}0"}
+    # `check` cannot read the filters back, so it compares this.
+    links = " ".join(sorted(f"{name}={one}" for name, ids in entry.links.items() for one in ids))
+    fields["digest"] = crc32(fields["summary"] + links.encode(), crc32(fields["content"]))
     return tantivy.Document.from_dict(fields, _schema())
 
 
@@ -92,7 +108,6 @@ class IndexWriter:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(mode=0o700, exist_ok=True)
         with _failing_as_os_error():
-            # One thread keeps the entries in their order.
             index = tantivy.Index(_schema(), str(folder))
             self._writer = index.writer(_WRITER_BYTES, num_threads=1)
 

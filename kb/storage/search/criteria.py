@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from itertools import groupby
+from typing import NamedTuple
 
 from tantivy import FieldType, Occur, Query, Schema
 
@@ -13,7 +14,7 @@ from kb.model.errors import QueryError
 from kb.storage.search.tokens import BREAK, HANGUL, readings, tokens
 
 LONGEST_TEXT, MOST_WORDS = 300, 24
-_NAME_BONUS, _EXACT_BONUS, _READING_WEIGHT = 1000.0, 1000.0, 0.5
+_MOST_STEPS = 8
 _WORD = re.compile(r'["“]([^"”]+)["”]|([^\s,，]+)')
 
 Phrase = tuple[str, ...]
@@ -63,6 +64,16 @@ class Criteria:
         return words
 
 
+class Tier(NamedTuple):
+    """Hits that rank alike, but for a field of their own.
+
+    Tantivy's own scores count deleted entries, so closed text would sway them.
+    """
+
+    query: Query
+    order_by: str
+
+
 def _any(queries: list[Query]) -> Query:
     return Query.boolean_query([(Occur.Should, query) for query in queries])
 
@@ -73,31 +84,59 @@ def _all(queries: list[Query]) -> Query:
 
 def phrase_query(schema: Schema, field: str, phrase: Phrase) -> Query:
     if len(phrase) == 1:
-        return Query.term_query(schema, field, phrase[0], "freq")
+        return Query.term_query(schema, field, phrase[0], "basic")
     return Query.phrase_query(schema, field, list(phrase))
 
 
-def _word_query(schema: Schema, word: Word) -> Query:
-    found = [phrase_query(schema, field, word.phrase) for field in ("names", "text")]
-    # Hangul finds Hanja and Hanja finds Hangul, but 李四 must not find 李思 by their one sound.
-    across = [phrase_query(schema, "hangul", reading) for reading in word.readings]
+def _across_scripts(schema: Schema, word: Word, names: str) -> list[Query]:
+    """Hangul finds Hanja and Hanja finds Hangul, but 李四 must not find 李思 by their one sound."""
+    across = [phrase_query(schema, names, reading) for reading in word.readings]
     if len(word.phrase) > 1 and HANGUL.match(word.phrase[0]):
         across.append(phrase_query(schema, "reading", word.phrase))
-    return _any(found + [Query.boost_query(query, _READING_WEIGHT) for query in across])
+    return across
 
 
-def _bonuses(schema: Schema, words: list[Word]) -> list[Query]:
-    in_names = _all([phrase_query(schema, "names", word.phrase) for word in words])
+def _within(schema: Schema, word: Word, *fields: str) -> list[Query]:
+    return [phrase_query(schema, field, word.phrase) for field in fields]
+
+
+def _word_query(schema: Schema, word: Word) -> Query:
+    typed = _within(schema, word, "names", "about", "text")
+    return _any(typed + _across_scripts(schema, word, "hangul"))
+
+
+def exact_query(schema: Schema, words: list[Word]) -> Query:
     whole = "".join(token for word in words for token in word.phrase)
     spellings = [whole, *("".join(reading) for reading in words[0].readings if len(words) == 1)]
-    exact = _any([Query.term_query(schema, "exact", spelling, "basic") for spelling in spellings])
+    return _any([Query.term_query(schema, "exact", spelling, "basic") for spelling in spellings])
+
+
+def _name_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
+    exact = exact_query(schema, words)
+    in_names = _all([phrase_query(schema, "names", word.phrase) for word in words])
     return [
-        Query.const_score_query(in_names, _NAME_BONUS),
-        Query.const_score_query(exact, _EXACT_BONUS),
+        Tier(_all([exact, in_names]), "name_length"),
+        Tier(_any([exact, in_names]), "name_length"),
     ]
 
 
-def to_query(schema: Schema, criteria: Criteria, ranked: bool = False) -> Query:
+def search_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
+    about = _all([_any(_within(schema, word, "names", "about")) for word in words])
+    rest = [Tier(about, "text_length"), Tier(Query.all_query(), "text_length")]
+    return _name_tiers(schema, words) + rest
+
+
+def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
+    """Names that have the words, then those that sound like them, then those with most of them."""
+    sounds = _any([query for word in words for query in _across_scripts(schema, word, "names")])
+    typed = dict.fromkeys(token for word in words for token in word.phrase)
+    loose = [(Occur.Should, phrase_query(schema, "names", (token,))) for token in typed]
+    steps = [*range(len(loose), 1, -(len(loose) // _MOST_STEPS + 1)), 1]
+    looser = [sounds, *(Query.boolean_query(loose, least) for least in steps)]
+    return _name_tiers(schema, words) + [Tier(query, "name_length") for query in looser]
+
+
+def to_query(schema: Schema, criteria: Criteria) -> Query:
     words = criteria.words
     if criteria.text.strip() and not words:
         return Query.empty_query()
@@ -113,33 +152,11 @@ def to_query(schema: Schema, criteria: Criteria, ranked: bool = False) -> Query:
             Query.range_query(schema, "earliest", FieldType.Integer, 0, _number(criteria.until))
         )
     clauses = [(Occur.Must, _word_query(schema, word)) for word in words]
-    clauses += [(Occur.Must, Query.const_score_query(query, 0)) for query in filters]
+    clauses += [(Occur.Must, query) for query in filters]
     clauses = clauses or [(Occur.Must, Query.all_query())]
     if criteria.top_level:
         clauses.append((Occur.MustNot, Query.exists_query("collection")))
-    if ranked and words:
-        clauses += [(Occur.Should, bonus) for bonus in _bonuses(schema, words)]
     return Query.boolean_query(clauses)
-
-
-def name_query(schema: Schema, criteria: Criteria) -> Query:
-    if not (words := criteria.words):
-        return Query.empty_query()
-    loose = [phrase_query(schema, "names", (token,)) for word in words for token in word.phrase]
-    sounds = [phrase_query(schema, "names", reading) for word in words for reading in word.readings]
-    sounds += [
-        phrase_query(schema, "reading", w.phrase)
-        for w in words
-        if HANGUL.match(w.phrase[0]) and len(w.phrase) > 1
-    ]
-    named = _any(
-        [
-            *loose,
-            *(Query.const_score_query(q, _NAME_BONUS / 2) for q in sounds),
-            *_bonuses(schema, words),
-        ]
-    )
-    return _all([named, Query.const_score_query(to_query(schema, replace(criteria, text="")), 0)])
 
 
 def _number(day: date) -> int:

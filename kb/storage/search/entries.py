@@ -1,23 +1,26 @@
 """What the index holds about each thing. It is made from one view's graph, and nothing else."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from functools import cache, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
+from kb.derivation.ties import Tally
 from kb.model.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, segment_order, short_id
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
+from kb.model.values.name_forms import name_key
 
 Links = dict[str, set[str]]
 """For each filter, the short ids under which a thing is found."""
 
-_NAMES = (
+NAMES = (
     *(RDFS.label, SKOS.altLabel, DCTERMS.title, DCTERMS.alternative, DCTERMS.identifier),
     *(VV.subtitle, VV.parallelTitle, VV.romanName, VV.formerName, VV.referenceCode),
 )
 _SUMMARIES = (DCTERMS.abstract, DCTERMS.description, VV.background, VV.history)
 _NOT_TEXT = {
-    *_NAMES,
+    *NAMES,
     *_SUMMARIES,
     VV.sourceFile,
     VV.sourceCells,
@@ -39,6 +42,12 @@ _NOT_WHERE = {
 _SEARCHED_TERMS = (VV.heritageCategory, VV.contentType, VV.ethnicGroup, DCTERMS.type)
 _NOT_TEXT_BESIDE_SEGMENTS = {*_NOT_TEXT, DCTERMS.tableOfContents}
 _ROLES = {VV.narrator: "narrator", VV.interviewer: "interviewer", VV.interview: "interview"}
+_LENT = {
+    VV.narrator: {"event": "event"},
+    VV.event: {"person": "narrator"},
+    VV.interview: {"event": "event", "place": "place", "subject": "subject"},
+}
+"""By the property that leads to a thing: its filters, and those of the record that they take."""
 MENTIONED = (
     Kind.PERSON,
     Kind.EVENT,
@@ -69,58 +78,70 @@ class Entry(NamedTuple):
     people: list[str]
     segments: list[tuple[str, str, int | None, str]]
     links: Links
+    aliases: tuple[str, ...] = ()
+    """What else staff may call a person, to name them in a command."""
+
+
+Loan = tuple[tuple[str, frozenset[str]], ...]
+"""Filters under which a record lets something that it mentions be found."""
 
 
 class Entries:
     def __init__(self, graph: Graph, public: Container[str] | None = None) -> None:
         """`public` marks, in the staff view, what the public can see too."""
         self._graph, self._public = graph, public
-        kinds = ((node, kind_of(said.get(RDF.type, ()))) for node, said in graph.nodes.items())
-        self._kinds = {node: kind for node, kind in kinds if kind}
-        self._names = lru_cache(maxsize=32768)(self._read_names)
+        self.kind = _Kinds(graph).__getitem__
+        self.names = lru_cache(maxsize=32768)(self._read_names)
         self._reachable = cache(graph.reachable)
         self._above = cache(lambda node, by: [short_id(n) for n in graph.reachable(node, by)])
-        self._lent: dict[str, Links] = defaultdict(lambda: defaultdict(set))
+        self._wholes = cache(self._containers_from)
+        self._own_class = cache(self._most_specific)
+        self._labels = cache(lambda term: sorted(graph.texts(term, SKOS.prefLabel)))
+        self.loans: dict[str, Tally] = defaultdict(dict)
+        """What each thing has been lent, by the things that were iterated or passed to `lend`."""
 
     def __iter__(self) -> Iterator[Entry]:
-        """In a fixed order, since equal scores are ranked by their place in the index."""
+        return self.in_order_of(())
+
+    def in_order_of(self, first: Collection[str]) -> Iterator[Entry]:
+        """Items, and then the rest; each with these nodes first, as far as the graph has them."""
         others = []
-        for node in sorted(
-            self._kinds, key=lambda n: (self._graph.text(n, RDFS.label), short_id(n))
-        ):
-            kind, mentions = self._kinds[node], self._mentions(node)
-            links = self._own_links(node, mentions)
-            if kind in TESTIMONY or DCTERMS.conformsTo in self._graph.nodes[node]:
-                self._lend_links(node, mentions, links)
+        rest = (node for node in self._graph.nodes if node not in first)
+        for node in filter(self.kind, chain(first, rest)):
+            mentions, links = self.lend(node)
             # Nothing is lent to an item, so the bulk of the entries need not wait.
-            if kind is Kind.ITEM:
+            if self.kind(node) is Kind.ITEM:
                 yield self._entry(node, mentions, links)
             else:
                 others.append(node)
         for node in others:
-            mentions = self._mentions(node)
-            links = self._own_links(node, mentions)
-            for name, ids in self._lent.pop(node, {}).items():
+            yield self.entry(node, self.loans.get(node, ()))
+
+    def entry(self, node: str, loans: Iterable[Loan]) -> Entry:
+        mentions = self._mentions(node)
+        links = self._own_links(node, mentions)
+        for loan in loans:
+            for name, ids in loan:
                 links[name] |= ids
-            yield self._entry(node, mentions, links)
+        return self._entry(node, mentions, links)
 
     def _read_names(self, node: str) -> list[str]:
         said = self._graph.about(node)
-        found = [lexical(name) for p in _NAMES if p in said for name in sorted(said[p])]
+        found = [lexical(name) for p in NAMES if p in said for name in sorted(said[p])]
         return list(dict.fromkeys(found)) or [""]
 
     def _mentions(self, node: str) -> list[Mention]:
-        kinds = self._kinds
+        kind_of_value = self.kind
         return [
-            (predicate, value, kinds[value])
-            for predicate, values in self._graph.nodes[node].items()
+            (predicate, value, kind)
+            for predicate, values in self._graph.about(node).items()
             if predicate not in _NOT_LINKS
             for value in values
-            if value in kinds
+            if value[0] != '"' and (kind := kind_of_value(value))
         ]
 
     def _own_links(self, node: str, mentions: list[Mention]) -> Links:
-        said = self._graph.nodes[node]
+        said = self._graph.about(node)
         links: Links = defaultdict(set)
         for predicate, other, kind in mentions:
             if kind is Kind.PLACE:
@@ -140,38 +161,39 @@ class Entries:
         links["standard"].update(said.get(DCTERMS.conformsTo, ()))
         return links
 
-    def _containers(self, node: str) -> list[str]:
+    def _containers_from(self, whole: str) -> list[str]:
         return [
-            above
-            for whole in self._graph.nodes[node].get(DCTERMS.isPartOf, ())
-            for above in self._reachable(whole, DCTERMS.isPartOf)
-            if self._kinds.get(above) in CONTAINERS
+            n for n in self._graph.reachable(whole, DCTERMS.isPartOf) if self.kind(n) in CONTAINERS
         ]
 
-    def _lend_links(self, record: str, mentions: list[Mention], own: Links) -> None:
+    def _containers(self, node: str) -> list[str]:
+        wholes = self._graph.about(node).get(DCTERMS.isPartOf, ())
+        return [above for whole in wholes for above in self._wholes(whole)]
+
+    def _count(self, node: str, loan: Loan) -> None:
+        tally = self.loans[node]
+        tally[loan] = tally.get(loan, 0) + 1
+
+    def lend(self, node: str) -> tuple[list[Mention], Links]:
         """A narrator is found under the events they told of, an event under its collection."""
-        standard, collection = own["standard"], own["collection"]
-        for whole in self._containers(record):
-            self._lent[whole]["standard"] |= standard
-        is_testimony = self._kinds[record] in TESTIMONY
-        for predicate, other, kind in mentions:
-            if kind not in MENTIONED and predicate != VV.interview:
-                continue
-            theirs = self._lent[other]
-            theirs["standard"] |= standard
-            theirs["collection"] |= collection
-            if not is_testimony:
-                continue
-            if predicate == VV.narrator:
-                theirs["event"] |= own["event"]
-            elif predicate == VV.event:
-                theirs["person"] |= own["narrator"]
-            elif predicate == VV.interview:
-                for facet in ("event", "place", "subject"):
-                    theirs[facet] |= own[facet]
+        mentions = self._mentions(node)
+        own, is_testimony = self._own_links(node, mentions), self.kind(node) in TESTIMONY
+        if not (is_testimony or DCTERMS.conformsTo in self._graph.about(node)):
+            return mentions, own
+        standard = ("standard", frozenset(own["standard"]))
+        placed = (standard, ("collection", frozenset(own["collection"])))
+        for whole in set(self._containers(node)):
+            self._count(whole, (standard,))
+        for predicate, other, kind in set(mentions):
+            if kind in MENTIONED or predicate == VV.interview:
+                self._count(other, placed)
+                if is_testimony and predicate in _LENT:
+                    lent = _LENT[predicate].items()
+                    self._count(other, tuple([(name, frozenset(own[of])) for name, of in lent]))
+        return mentions, own
 
     def _texts(self, node: str) -> list[str]:
-        graph, said = self._graph, self._graph.nodes[node]
+        graph, said = self._graph, self._graph.about(node)
         skipped = _NOT_TEXT_BESIDE_SEGMENTS if VV.segment in said else _NOT_TEXT
         stated = {
             (predicate, value)
@@ -200,22 +222,22 @@ class Entries:
         ]
 
     def _entry(self, node: str, mentions: list[Mention], links: Links) -> Entry:
-        graph, kind = self._graph, self._kinds[node]
-        said = graph.nodes[node]
+        graph, kind = self._graph, self.kind(node) or Kind.ITEM
+        said = graph.about(node)
         mentioned = sorted({(o, k) for _, o, k in mentions if k in MENTIONED})
         if kind is Kind.PERSON:
             # An interviewer lists their narrators, and is not a hit for each of them.
             mentioned = [(other, k) for other, k in mentioned if k is not Kind.PERSON]
-        linked = [name for other, _ in mentioned for name in self._names(other)]
+        linked = [name for other, _ in mentioned for name in self.names(other)]
         terms = [
             t for p in _SEARCHED_TERMS if p in said for t in sorted(set(said[p])) if t[0] != '"'
         ]
-        linked += [label for term in terms for label in sorted(graph.texts(term, SKOS.prefLabel))]
+        linked += [label for term in terms for label in self._labels(term)]
         earliest, latest = graph.text(node, VV.earliest), graph.text(node, VV.latest)
         return Entry(
             id=short_id(node),
             kind=kind,
-            owl_class=self._own_class(node),
+            owl_class=self._own_class(*said[RDF.type]),
             withheld=self._public is not None and node not in self._public,
             number=min(
                 graph.texts(node, VV.referenceCode) or graph.texts(node, DCTERMS.identifier),
@@ -223,18 +245,34 @@ class Entries:
             ),
             earliest=earliest or latest,
             latest=latest or earliest,
-            names=self._names(node),
+            names=self.names(node),
             abstract="\n".join(
                 t for p in _SUMMARIES if p in said for t in sorted(graph.texts(node, p))
             ),
             texts=self._texts(node),
             linked=linked,
-            people=[self._names(other)[0] for other, k in mentioned if k is Kind.PERSON],
+            people=[self.names(other)[0] for other, k in mentioned if k is Kind.PERSON],
             segments=self._segments(node) if VV.segment in said else [],
             links=links,
+            aliases=self._aliases(node) if kind is Kind.PERSON else (),
         )
 
-    def _own_class(self, node: str) -> str:
-        """The most specific, in whatever order the types were read."""
-        types = self._graph.objects(node, RDF.type)
+    def _aliases(self, person: str) -> tuple[str, ...]:
+        ways = (RDFS.label, SKOS.altLabel, VV.hanjaName, VV.pseudonym)
+        return tuple(
+            sorted({name_key(t) for p in ways for t in self._graph.texts(person, p)} - {""})
+        )
+
+    def _most_specific(self, *types: str) -> str:
         return max(types, key=lambda t: (len(self._reachable(t, RDFS.subClassOf)), t))
+
+
+class _Kinds(dict[str, Kind | None]):
+    def __init__(self, graph: Graph) -> None:
+        self._graph, self._of_types = graph, cache(kind_of)
+
+    def __missing__(self, node: str) -> Kind | None:
+        kind = self._of_types(tuple(self._graph.about(node).get(RDF.type, ())))
+        if kind:
+            self[node] = kind
+        return kind

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +14,18 @@ from tantivy import Occur, Order, Query
 
 from kb.model.errors import QueryError
 from kb.model.kinds import Kind
-from kb.storage.search.criteria import Criteria, Sort, name_query, phrase_query, to_query
+from kb.model.values.name_forms import name_key
+from kb.storage.search.criteria import (
+    Criteria,
+    Sort,
+    Tier,
+    likeness_tiers,
+    phrase_query,
+    search_tiers,
+    to_query,
+)
 from kb.storage.search.highlights import Highlighter, Piece
+from kb.storage.search.tokens import tokens
 
 DEEPEST_HIT = 10_000
 _EVERY_VALUE = 100_000_000
@@ -67,13 +78,26 @@ class Page:
 class Index:
     def __init__(self, folder: Path, base_iri: str) -> None:
         try:
-            self._index = tantivy.Index.open(str(folder))
+            self._index = tantivy.Index.open(str(self._lockable(folder)))
             self._index.config_reader("manual")
             self._searcher = self._index.searcher()
         except ValueError as damage:
             raise OSError(str(damage)) from None
         self._schema, self._prefix = self._index.schema, f"{base_iri}id/"
         self.facets = lru_cache(maxsize=256)(self._facets)
+
+    def _lockable(self, folder: Path) -> Path:
+        """Even a reader takes a lock file, so a folder that cannot be written is read through links."""
+        try:
+            (folder / ".tantivy-meta.lock").touch(0o600)
+        except FileNotFoundError:
+            raise
+        except OSError:
+            self._links = tempfile.TemporaryDirectory(prefix="vivavoce-index-")
+            for file in (file for file in folder.iterdir() if file.suffix != ".lock"):
+                Path(self._links.name, file.name).symlink_to(file.resolve())
+            return Path(self._links.name)
+        return folder
 
     def _search(self, query: Query, limit: int, **options: Any) -> tuple[int, list[Any]]:
         result: Any = self._searcher.search(query, max(1, limit), **options)
@@ -107,7 +131,7 @@ class Index:
         hits, more = hits[:: -1 if from_end else 1], matching > size
         return Page(
             total,
-            [self._summary(self._searcher.doc(address)) for _, address in hits],
+            self._summaries(hits),
             [f"{_SORT_FIELDS[sort][3]}{key}" for key, _ in hits],
             has_previous=(more and from_end) or (after is not None and total > matching),
             has_next=(more and not from_end) or (before is not None and total > matching),
@@ -127,17 +151,38 @@ class Index:
         """The total, and some hits: best first, unless there is a sort or no text to rank by."""
         if offset + size > DEEPEST_HIT:
             raise QueryError(f"A search shows its first {DEEPEST_HIT:,} hits. Narrow it.")
-        words = criteria.words
-        sort = sort or (None if words else Sort.LABEL)
-        order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
-        options = {"order_by_field": _SORT_FIELDS[sort], "order": order} if sort else {}
-        total, hits = self._search(
-            to_query(self._schema, criteria, not sort), size, offset=offset, **options
-        )
+        words, query = criteria.words, to_query(self._schema, criteria)
+        if sort or not words:
+            order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
+            by = _SORT_FIELDS[sort or Sort.LABEL]
+            total, found = self._search(query, size, offset=offset, order_by_field=by, order=order)
+            hits = [(0, address) for _, address in found]
+        else:
+            counted, hits = self._ranked(query, search_tiers(self._schema, words), offset + size)
+            total, hits = self._search(query, 0)[0] if counted is None else counted, hits[offset:]
         highlighter = Highlighter(words)
-        return total, [
-            self._hit(address, 0 if sort else score, highlighter) for score, address in hits
-        ]
+        return total, [self._hit(address, score, highlighter) for score, address in hits]
+
+    def _ranked(
+        self, query: Query, tiers: list[Tier], size: int
+    ) -> tuple[int | None, list[tuple[int, tantivy.DocAddress]]]:
+        """The total, if every tier was needed, and the best hits with their tiers' scores."""
+        total, hits = 0, list[tuple[int, tantivy.DocAddress]]()
+        for number, tier in enumerate(tiers):
+            if total >= size:
+                return None, hits
+            only = query.and_must_match(tier.query).and_must_not_match(
+                *(t.query for t in tiers[:number])
+            )
+            count, found = self._search(
+                only, size - total, order_by_field=tier.order_by, order=Order.Asc
+            )
+            total += count
+            hits += [(len(tiers) - number, address) for _, address in found]
+        return total, hits
+
+    def _summaries(self, hits: Iterable[tuple[Any, tantivy.DocAddress]]) -> list[Summary]:
+        return [self._summary(self._searcher.doc(address)) for _, address in hits]
 
     def _hit(self, address: tantivy.DocAddress, score: float, highlighter: Highlighter) -> Hit:
         document = self._searcher.doc(address)
@@ -151,7 +196,7 @@ class Index:
         elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
         elsewhere += [text for _, label, _, spoken in segments for text in (spoken, label)]
         snippet = highlighter.snippet([abstract, *elsewhere], otherwise=abstract)
-        return Hit(self._summary(document), round(score, 3), title, snippet, in_segments)
+        return Hit(self._summary(document), float(score), title, snippet, in_segments)
 
     def _facets(
         self, criteria: Criteria, names: tuple[str, ...], size: int
@@ -165,8 +210,26 @@ class Index:
 
     def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
         """Things whose names have the text, and then those whose names have most of it."""
-        _, hits = self._search(name_query(self._schema, criteria), size, count=False)
-        return [self._summary(self._searcher.doc(address)) for _, address in hits]
+        if not (words := criteria.words):
+            return []
+        filters = to_query(self._schema, replace(criteria, text=""))
+        return self._summaries(self._ranked(filters, likeness_tiers(self._schema, words), size)[1])
+
+    def called(self, name: str) -> list[str]:
+        """Every thing that has this name or identifier, however loosely, and a few more."""
+        asked = [("exact", "".join(tokens(name))), ("alias", name_key(name))]
+        found = [(Occur.Should, Query.term_query(self._schema, *pair, "basic")) for pair in asked]
+        query = Query.boolean_query(found)
+        return [
+            thing.iri
+            for thing in self._summaries(self._search(query, self._search(query, 0)[0])[1])
+        ]
+
+    def digests(self) -> Iterator[tuple[str, int]]:
+        """Of each entry, with its id."""
+        everything = self._search(Query.all_query(), self._searcher.num_docs)[1]
+        for document in (self._searcher.doc(address) for _, address in everything):
+            yield document["id"][0], document["digest"][0]
 
     def suggest(self, text: str, size: int = 8) -> list[Summary]:
         """Things whose names hold the text; its last word may be unfinished."""
@@ -180,8 +243,9 @@ class Index:
             finished, unfinished = [*finished, last[:-1]], prefixed
         queries = [phrase_query(self._schema, "names", phrase) for phrase in finished if phrase]
         query = Query.boolean_query([(Occur.Must, q) for q in (*queries, unfinished)])
-        hits = self._search(query, size, count=False)[1]
-        return [self._summary(self._searcher.doc(address)) for _, address in hits]
+        return self._summaries(
+            self._ranked(query, [Tier(Query.all_query(), "name_length")], size)[1]
+        )
 
 
 def _commonest(buckets: Iterable[dict[str, Any]], size: int) -> list[tuple[str, int]]:

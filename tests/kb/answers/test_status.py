@@ -24,7 +24,7 @@ PLAN = """表 A.1 采集方案,,,,,
 def found(section, *tables, name=None, **options):
     archive = Archive(*tables, **options)
     assert archive.errors == []
-    return [(f.label, *f.details.values()) for f in status(archive.intake.catalogue, name)[section]]
+    return [(f.label, *f.details.values()) for f in status(archive.catalogue, name)[section]]
 
 
 def test_a_plan_is_read_as_printed_and_is_never_public():

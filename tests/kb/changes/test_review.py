@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import api
-from kb.storage.leases import View
+from kb.model.views import View
 from tests.support.archives import Archive
 from tests.support.desk import Desk
 from tests.support.documents import ead, unit

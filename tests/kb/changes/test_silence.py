@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import api
-from kb.storage.leases import View
+from kb.model.views import View
 from tests.support.desk import Desk
 from tests.support.documents import ead, unit
 from tests.support.programs import COMMAND, ENVIRONMENT, ROOT

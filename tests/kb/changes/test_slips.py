@@ -2,7 +2,7 @@
 
 import pytest
 
-from kb.storage.leases import View
+from kb.model.views import View
 from tests.support.desk import Desk
 from tests.support.programs import ROOT
 

@@ -55,7 +55,7 @@ def corrupt_graph(random, graph):
 @given(random=st.randoms(use_true_random=True))
 def test_the_engines_agree_on_corruptions_of_every_profile(random):
     tables = [[corrupt_row(random, p) for _ in range(2)] for p in SCHEMA.profiles.values()]
-    graph = corrupt_graph(random, Archive(*tables).intake.catalogue.staff_graph)
+    graph = corrupt_graph(random, Archive(*tables).catalogue.staff_graph)
     compiled, reference = (
         Counter(result[:4] for result in validate_graph(graph, SCHEMA.shapes, engine))
         for engine in Engine

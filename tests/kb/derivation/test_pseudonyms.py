@@ -3,7 +3,7 @@
 import pytest
 
 from kb.model.values.name_forms import NameForms, replaced
-from kb.storage.leases import View
+from kb.model.views import View
 from tests.support.archives import Archive
 from tests.support.desk import Desk
 from tests.support.documents import ead, unit

@@ -8,8 +8,8 @@ from kb.answers.browse.searching import criteria_of, facets_of
 from kb.answers.browse.views import open_for_browsing
 from kb.model.errors import QueryError
 from kb.model.kinds import Kind
+from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.leases import View
 from kb.storage.search.building import IndexWriter, as_document
 from kb.storage.search.criteria import Criteria
 from kb.storage.search.entries import Entry

@@ -1,1 +1,0 @@
-"""Corrections to a few items, made without reading or rebuilding the rest."""
