@@ -36,6 +36,8 @@ def install(extras: str) -> None:
         subprocess.run([*pip, *arguments], cwd=ROOT, stdout=sys.stderr, check=True)
     except subprocess.CalledProcessError:
         sys.exit("The installation failed. Check the network, and that Python has its venv module.")
+    # Where Python is told to keep no bytecode, every command would compile the source again.
+    subprocess.run([str(PYTHON), "-m", "compileall", "-q", "api", "kb", "loaders"], cwd=ROOT)
     stamp.touch()
 
 

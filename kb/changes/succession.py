@@ -98,7 +98,7 @@ class Succession:
         schema = self._rules.schema
         earlier = next((self._by_alias[a] for a in aliases(row) if a in self._by_alias), None)
         partial = self._update
-        if not earlier and (earlier := self._named_in_short(row)):
+        if not earlier and self._by_identifier and (earlier := self._named_in_short(row)):
             partial = True
         elif not earlier and self._update:
             _say(row, DCTERMS.identifier, _NOT_STORED)

@@ -169,7 +169,7 @@ class Catalogue:
             if self.veil or self.records[key].profile.is_a(VV.Person):
                 self.ties.file(key, id_topic(short_id(node)))
         graph = builder.build(self._progress, partial(self._add_staff_notes, builder))
-        graph.update(self.rules.schema.ontology.graph)
+        graph.include(self.rules.schema.ontology.graph)
         return builder
 
     def _add_staff_notes(self, builder: GraphBuilder, description: Description) -> None:
@@ -191,7 +191,7 @@ class Catalogue:
         if twin:
             builder.writer.graph.singles = twin.writer.graph.singles
         graph = builder.build(self._progress, twin=twin)
-        graph.update(self.rules.schema.ontology.graph)
+        graph.include(self.rules.schema.ontology.graph)
         # Only wanted while graphs are being built, and large.
         graph.singles.clear()
         return builder

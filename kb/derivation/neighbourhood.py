@@ -172,6 +172,7 @@ class Neighbourhood(Revision):
         # In this order: what is told after the edit replaces what was told before it.
         for catalogue in self._both:
             self._nodes.update(catalogue.staff_graph.nodes, catalogue.public_graph.nodes)
+        self._nodes -= self.rules.schema.ontology.graph.nodes.keys()
         return set()
 
     def _asking(self) -> set[Key]:

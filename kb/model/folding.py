@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 _HAN = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
 _MIDDLE_DOTS = str.maketrans(dict.fromkeys("•・‧∙ㆍ\u119e", "·"))
-_SPACE_BESIDE_WIDE = re.compile(" (?=[\u3400-\ud7a3])|(?<=[\u3400-\ud7a3]) ")
+_SPACE_BESIDE_WIDE = re.compile(" (?:(?=[\u3400-\ud7a3])|(?<=[\u3400-\ud7a3] ))")
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 

@@ -76,9 +76,9 @@ def is_blank(term: str) -> bool:
 
 def lexical(term: str) -> str:
     """A literal's text, or an IRI as it is."""
-    if not is_literal(term):
+    if term[0] != '"':
         return term
-    quoted = term[: term.rindex('"') + 1]
+    quoted = term if term[-1] == '"' else term[: term.rindex('"') + 1]
     return str(json.loads(quoted)) if "\\" in quoted else quoted[1:-1]
 
 
@@ -155,6 +155,14 @@ class Graph:
     def update(self, triples: Iterable[tuple[str, str, str]]) -> None:
         for subject, predicate, value in triples:
             self.add(subject, predicate, value)
+
+    def include(self, other: "Graph") -> None:
+        """As `update`, but it shares the other's nodes where it can, so those must not be changed."""
+        for subject in self.nodes.keys() & other.nodes.keys():
+            self.update(
+                (subject, p, v) for p, values in other.nodes[subject].items() for v in values
+            )
+        self.nodes.update({s: node for s, node in other.nodes.items() if s not in self.nodes})
 
     def parse_turtle(self, turtle: bytes, base_iri: str | None = None) -> None:
         """Blank nodes are numbered, so that the same files always give the same graph."""

@@ -1,8 +1,8 @@
 """Writes a generation, and its workings, from every record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice, starmap
+from itertools import chain, islice, starmap
 from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store
@@ -12,10 +12,10 @@ from kb.derivation.dublin_core import offers
 from kb.derivation.ties import Tally, Topic
 from kb.model.rdf import RDF, VV, Graph, ntriple
 from kb.model.views import View
-from kb.storage.generations import copy_store, loan_topic, quads, writable_store
+from kb.storage.generations import copy_index, copy_store, loan_topic, quads, writable_store
 from kb.storage.leases import index_folder
 from kb.storage.search.building import IndexWriter, as_document
-from kb.storage.search.entries import Entries
+from kb.storage.search.entries import Entries, Entry
 from kb.storage.workings import write_workings
 
 # A store that is loaded in one part needs no compacting, but the loader needs five times a part's size.
@@ -47,21 +47,23 @@ def _write_stores(folder: Path, public: Graph, staff: Graph) -> None:
         _bulk_load(held[0], starmap(ntriple, staff.without(public)), at_once)
 
 
+def _add(folder: Path, entries: Iterable[Entry]) -> None:
+    index = IndexWriter(folder)
+    for entry in entries:
+        index.add(as_document(entry))
+    index.finish()
+
+
 def _write_indexes(folder: Path, public: Graph, staff: Graph) -> dict[Topic, Tally]:
-    """Gives what each thing was lent."""
+    """Most items have the same entry in both views, and are indexed once. Gives what was lent."""
     entries = {View.PUBLIC: Entries(public), View.STAFF: Entries(staff, public.nodes)}
-    public_index, staff_index = (IndexWriter(index_folder(folder, view)) for view in View)
-    # In step, since most things have the same entry in both, which is then prepared once.
-    shown = entries[View.PUBLIC].in_order_of(staff.nodes)
-    for entry in entries[View.STAFF]:
-        document = as_document(entry)
-        staff_index.add(document)
-        if not entry.withheld and (twin := next(shown, None)):
-            public_index.add(document if twin == entry else as_document(twin))
-    for entry in shown:
-        public_index.add(as_document(entry))
-    public_index.finish()
-    staff_index.finish()
+    shown, known = entries.values()
+    twins = dict.fromkeys(filter(known.alike_in(shown), shown.items()))
+    _add(index_folder(folder, View.PUBLIC), (known.item(item, shown) for item in twins))
+    copy_index(index_folder(folder, View.PUBLIC), index_folder(folder, View.STAFF))
+    for view, own in entries.items():
+        rest = (own.item(item) for item in own.items() if item not in twins)
+        _add(index_folder(folder, view), chain(rest, own.others()))
     return {loan_topic(view, n): t for view in View for n, t in entries[view].loans.items()}
 
 

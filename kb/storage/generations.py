@@ -67,14 +67,18 @@ def copy_store(source: Path, target: Path) -> None:
             (_link_or_copy if file.suffix == ".sst" else shutil.copy)(file, target / file.name)
 
 
+def copy_index(source: Path, target: Path) -> None:
+    """Tantivy never changes a file either."""
+    target.mkdir(mode=0o700)
+    for file in source.iterdir():
+        if file.suffix != ".lock":
+            _link_or_copy(file, target / file.name)
+
+
 def copy_views(source: Path, target: Path) -> None:
     for view in View:
         copy_store(source / view, target / view)
-        (index := index_folder(target, view)).mkdir(mode=0o700)
-        # Tantivy never changes a file either.
-        for file in index_folder(source, view).iterdir():
-            if file.suffix != ".lock":
-                _link_or_copy(file, index / file.name)
+        copy_index(index_folder(source, view), index_folder(target, view))
 
 
 def scattered_views(generation: Path) -> list[View]:

@@ -134,8 +134,10 @@ class Workings:
         return int(self._one("SELECT size FROM state"))
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
-        with _failing_as_os_error():
+        try:
             return self._db.execute(query, values).fetchall()
+        except sqlite3.Error as error:
+            raise OSError(f"the workings cannot be used: {error}") from error
 
     def _one(self, query: str, *values: Any) -> Any:
         return next((row[0] for row in self._rows(query, *values)), None)

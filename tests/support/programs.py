@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parents[2]
 COMMAND = [sys.executable, "-m", "api"]
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("VIVAVOCE_")}
 ENVIRONMENT["PYTHONPATH"] = str(ROOT)
+ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def unavailable(reason):

@@ -69,10 +69,17 @@ class Redaction:
                 kept = tuple(self._in_place_of(field, all_values))
             elif self._is_held_back(description.key, field):
                 kept = ()
-            else:
+            elif (
+                only_lists
+                or field.staff_only_roles
+                or field.reader == "reference"
+                or path == VV.mediaAddress
+            ):
                 kept = tuple(
                     v for v in all_values if self._shows(description, field, v, only_lists)
                 )
+            else:
+                kept = all_values
             if blackout:
                 kept = tuple(_outside(blackout, field, kept))
             if kept:

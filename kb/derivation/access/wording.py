@@ -27,6 +27,11 @@ _DATED = re.compile(
 )
 _FILE_NAME = re.compile(r"\S+\.[a-z]{3,4}|\S+-ag-?\d+")
 _WORD_GAP = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_TELLING = (
+    *("restricting", "restricting_in_remarks", "restricting_in_speech"),
+    *("labels", "publishing", "harmless"),
+)
+"""Outside a field about access, text that has nothing of these lists restricts nothing."""
 _LONGEST_QUOTE, _LONGEST_REMARK = 2000, 100
 
 
@@ -133,6 +138,8 @@ def _names_a_holder(lists: WordLists, name: str, after_lead_in: bool) -> bool:
 def read_wording(text: str, place: str, lists: WordLists) -> Finding | None:
     """`place` is conditions, remarks, prose or speech. The finding quotes the sentences at fault."""
     if not _LETTER.search(text):
+        return None
+    if place != "conditions" and not lists.may_have(_TELLING, fold_sentence(text)):
         return None
     sentences = list(_sentences(text))
     if found := [sentence for sentence in sentences if _restricts(lists, sentence, place)]:

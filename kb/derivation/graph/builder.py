@@ -2,9 +2,10 @@
 
 import operator
 from collections.abc import Callable, Collection
+from functools import cache
 
 from kb.derivation.graph.matches import KINDS
-from kb.derivation.graph.parts import WITH_PARTS, describe_carriers, write_parts, write_segments
+from kb.derivation.graph.parts import WITH_PARTS, Carriers, write_parts, write_segments
 from kb.derivation.graph.terms import Terms
 from kb.derivation.graph.writer import Writer
 from kb.derivation.joins.containers import (
@@ -98,6 +99,7 @@ class GraphBuilder:
         item = self.nodes.get(self._structure.items_of_files.get(description.key, ()))
         if item:
             writer.add(item, VV.carrier, node)
+        carriers = Carriers(writer, description, node)
         copies: list[tuple[Field, Value, list[str]]] = []
         dated: list[tuple[Field, When]] = []
         for field, value in description.statements():
@@ -108,9 +110,12 @@ class GraphBuilder:
                 continue
             terms = self.terms.of(description, field, value)
             for term in terms:
-                self._state(description, node, field, value, term)
+                if _is_plain(field) and not value.role and type(value) is not Reference:
+                    writer.state(node, field.path, term)
+                else:
+                    self._state(description, node, field, value, term)
             if field.carrier:
-                describe_carriers(writer, description, node, field, value, terms)
+                carriers.describe(field, value, terms)
             elif field.about or field.identifies or field.is_birth_date:
                 copies.append((field, value, terms))
             if isinstance(value, Contents):
@@ -278,3 +283,10 @@ class GraphBuilder:
 
 def _is_person(value: Value) -> bool:
     return isinstance(value, Named) and value.kind == VV.Person
+
+
+@cache
+def _is_plain(field: Field) -> bool:
+    """Whether its values are stated under its own property, and that is all."""
+    is_copied = field.copy_when or (field.copy_to and not (field.about or field.carrier))
+    return not is_copied and field.path not in (VV.narrator, VV.listedNarrator)

@@ -1,6 +1,7 @@
 """The nodes that belong to one record: carriers, segments, sittings and closed passages."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from datetime import date
 
 from kb.derivation.graph.terms import Terms
@@ -122,31 +123,39 @@ def _passages(writer: Writer, item: Description, node: str, value: Passages) -> 
         writer.state_if(part, VV.opensOn, None if passage.opens == date.max else passage.opens)
 
 
-def describe_carriers(
-    writer: Writer, item: Description, node: str, field: Field, value: Value, terms: list[str]
-) -> None:
-    """Copies a value to the item's carriers of the field's kind: one a file name, or just one."""
-    kind = field.carrier
-    if kind is None or (isinstance(value, Number) and not value.number):
-        return
-    files: list[FileName | None] = []
-    naming = item.profile.fields.get(DCTERMS.identifier)
-    if naming and naming.carrier == kind:
-        files += item.get(DCTERMS.identifier, FileName)
-    for file in files or [None]:
-        kind_name = writer.ontology.label(kind, item.profile.standard.language)
-        label = file.text if file else f"{item.own_label or item.number} ({kind_name})"
-        carrier = writer.part(
-            ("carrier", *writer.veil((*item.key, kind, file.key if file else ""))),
-            VV.Carrier,
-            label,
-        )
-        writer.add(node, VV.carrier, carrier)
-        writer.add(carrier, VV.carrierKind, kind)
-        if file and kind == _COMPUTER_FILE:
-            writer.add(carrier, VV.fileName, literal(file.text))
-        if isinstance(value, Extent) and len(files) < 2:
-            _measure(writer, item, carrier, value)
-        elif field.copy_to:
-            for term in terms:
-                writer.add(carrier, field.copy_to, term)
+class Carriers:
+    """An item's carriers. Of each kind it has one a file name, or just one."""
+
+    def __init__(self, writer: Writer, item: Description, node: str) -> None:
+        self._writer, self._item, self._node = writer, item, node
+        self._of_kind: dict[str, list[str]] = {}
+
+    def describe(self, field: Field, value: Value, terms: list[str]) -> None:
+        """Copies a value to those of the field's kind."""
+        if field.carrier is None or (isinstance(value, Number) and not value.number):
+            return
+        if (carriers := self._of_kind.get(field.carrier)) is None:
+            carriers = self._of_kind[field.carrier] = list(self._write(field.carrier))
+        for carrier in carriers:
+            if isinstance(value, Extent) and len(carriers) < 2:
+                _measure(self._writer, self._item, carrier, value)
+            elif field.copy_to:
+                for term in terms:
+                    self._writer.add(carrier, field.copy_to, term)
+
+    def _write(self, kind: str) -> Iterator[str]:
+        writer, item = self._writer, self._item
+        files: list[FileName | None] = []
+        naming = item.profile.fields.get(DCTERMS.identifier)
+        if naming and naming.carrier == kind:
+            files += item.get(DCTERMS.identifier, FileName)
+        for file in files or [None]:
+            kind_name = writer.ontology.label(kind, item.profile.standard.language)
+            label = file.text if file else f"{item.own_label or item.number} ({kind_name})"
+            key = ("carrier", *writer.veil((*item.key, kind, file.key if file else "")))
+            carrier = writer.part(key, VV.Carrier, label)
+            writer.add(self._node, VV.carrier, carrier)
+            writer.add(carrier, VV.carrierKind, kind)
+            if file and kind == _COMPUTER_FILE:
+                writer.add(carrier, VV.fileName, literal(file.text))
+            yield carrier

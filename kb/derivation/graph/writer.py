@@ -164,6 +164,9 @@ def _keep_outer_bounds(node: Node) -> None:
 
 
 def _choose_label(node: Node, offered: list[str]) -> None:
+    if len(offered) == 1 and RDFS.label not in node:
+        node[RDFS.label] = [literal(offered[0][_RANK_DIGITS:])]
+        return
     ranks: dict[str, str] = {}
     for offer in sorted(offered, key=lambda offer: (offer[:_RANK_DIGITS], -len(offer), offer)):
         ranks.setdefault(offer[_RANK_DIGITS:], offer[:_RANK_DIGITS])

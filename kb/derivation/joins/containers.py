@@ -37,6 +37,7 @@ def named_containers(description: Description, *predicates: str) -> list[Key]:
     return [
         container_key(description, mention)
         for predicate in predicates
+        if predicate in description.profile.fields or description.profile.conditional_copies
         for mention in description.get(predicate, Named)
     ]
 

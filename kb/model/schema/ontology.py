@@ -1,7 +1,7 @@
 """What the ontology says: the types and properties to store, and the concepts to match."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph, language, lexical
@@ -36,6 +36,7 @@ class Vocabulary:
 class Ontology:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
+        self.label = lru_cache(maxsize=8192)(self._label)
         self._types: dict[str, tuple[str, ...]] = {}
         self._entailed: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}
 
@@ -69,7 +70,7 @@ class Ontology:
     def falls_under(self, concept: str, broader: str) -> bool:
         return concept == broader or broader in self.graph.objects(concept, SKOS.broader)
 
-    def label(self, term: str, tag: str = "en") -> str:
+    def _label(self, term: str, tag: str = "en") -> str:
         labels = self.graph.objects(term, SKOS.prefLabel) or self.graph.objects(term, RDFS.label)
         return in_language(labels, tag) or term
 

@@ -80,11 +80,11 @@ class Field:
             return f"{self.groups[0]}-{self.name}"
         return self.name
 
-    @property
+    @cached_property
     def is_birth_date(self) -> bool:
         return VV.born in (self.path, self.copy_to)
 
-    @property
+    @cached_property
     def restricts(self) -> bool:
         """Whether a value here can withhold something."""
         return bool(self.governs) or self.reader in ("passages", "pseudonym")

@@ -1,8 +1,10 @@
 """The first and last solar day of a year, month or day, in the solar and the two lunar calendars."""
 
 import calendar
+from copy import copy
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 from kb.model.messages import worded
 from kb.model.values.model import When
@@ -53,15 +55,20 @@ def _lunar_bounds(year: int, month: int, day: int, system: str, leap: bool) -> t
     return earliest, next(last for last in (*last_days, earliest) if last)
 
 
-@lru_cache(maxsize=4096)
-def _korean(year: int, month: int, day: int, leap: bool) -> date | None:
+@cache
+def _korean_calendar() -> Any:
     from korean_lunar_calendar import KoreanLunarCalendar
 
+    return KoreanLunarCalendar()
+
+
+@lru_cache(maxsize=4096)
+def _korean(year: int, month: int, day: int, leap: bool) -> date | None:
     # The library takes milliseconds a date. Every month has 29 days, so those are counted.
     if 1 < day < 30:
         first = _korean(year, month, 1, leap)
         return first and first + timedelta(days=day - 1)
-    lunar = KoreanLunarCalendar()
+    lunar = copy(_korean_calendar())
     if not lunar.setLunarDate(year, month, day, leap) or lunar.isIntercalation != leap:
         return None
     return date(lunar.solarYear, lunar.solarMonth, lunar.solarDay)

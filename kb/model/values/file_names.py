@@ -1,6 +1,7 @@
 """The Korean guideline's file names: collection-interviewer-narrator-type-number."""
 
 import re
+from functools import lru_cache
 
 from kb.model.folding import fold, narrow
 from kb.model.messages import worded
@@ -16,6 +17,7 @@ _RANGE = re.compile(r"([^\s;,()]+-(?:V|A|F|im|tx|re|ag)-?)(\d{1,6}) ?[~〜∼] ?
 _LONGEST_RANGE = 1000
 
 
+@lru_cache(maxsize=32768)
 def file_key(name: str) -> str:
     """The same for `-V1` and `-V-1`, and whatever the spacing."""
     compact = "".join(narrow(name).split())

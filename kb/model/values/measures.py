@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 
 from kb.model.folding import narrow
 from kb.model.messages import worded
@@ -34,6 +35,7 @@ def _whole(digits: str) -> int:
     return int(digits.replace(",", ""))
 
 
+@lru_cache(maxsize=8192)
 def seconds_of(duration: str) -> int:
     """Seconds in text that matches DURATION. Two numbers round a colon are minutes and seconds."""
     if ":" in duration:

@@ -23,14 +23,15 @@ _LIFTING = re.compile("无|否|없음|해당없음|해당사항없음|아니[오
 
 def split(text: str, separator: re.Pattern[str], keep_empty: bool = False) -> list[str]:
     """The pieces between separators that stand outside any brackets."""
-    cuts = list(separator.finditer(text))
-    if not cuts:
-        return [text]
+    pieces = separator.split(text)
+    if len(pieces) == 1:
+        return pieces
     if _BRACKET.search(text) and _depth(text) == 0:
-        cuts = [cut for cut in cuts if _depth(text[: cut.start()]) <= 0]
-    starts = [0, *(cut.end() for cut in cuts)]
-    ends = [*(cut.start() for cut in cuts), len(text)]
-    pieces = [text[start:end].strip() for start, end in zip(starts, ends, strict=True)]
+        cuts = [c for c in separator.finditer(text) if _depth(text[: c.start()]) <= 0]
+        starts = [0, *(cut.end() for cut in cuts)]
+        ends = [*(cut.start() for cut in cuts), len(text)]
+        pieces = [text[start:end] for start, end in zip(starts, ends, strict=True)]
+    pieces = list(map(str.strip, pieces))
     return pieces if keep_empty else [piece for piece in pieces if piece]
 
 

@@ -97,7 +97,7 @@ def as_document(entry: Entry) -> tantivy.Document:
     if earliest:
         fields |= {"earliest": int(earliest), "latest": int(latest), "decade": f"{earliest[:3]}0"}
     # `check` cannot read the filters back, so it compares this.
-    links = " ".join(sorted(f"{name}={one}" for name, ids in entry.links.items() for one in ids))
+    links = repr(sorted((str(name), sorted(ids)) for name, ids in entry.links.items() if ids))
     fields["digest"] = crc32(fields["summary"] + links.encode(), crc32(fields["content"]))
     return tantivy.Document.from_dict(fields, _schema())
 
@@ -112,8 +112,10 @@ class IndexWriter:
             self._writer = index.writer(_WRITER_BYTES, num_threads=1)
 
     def add(self, document: tantivy.Document) -> None:
-        with _failing_as_os_error():
+        try:
             self._writer.add_document(document)
+        except ValueError as error:
+            raise OSError(str(error)) from error
 
     def delete(self, own_id: str) -> None:
         self._writer.delete_documents_by_term("id", own_id)

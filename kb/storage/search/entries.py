@@ -1,9 +1,8 @@
 """What the index holds about each thing. It is made from one view's graph, and nothing else."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import chain
 from typing import NamedTuple
 
 from kb.derivation.ties import Tally
@@ -42,6 +41,8 @@ _NOT_WHERE = {
 _SEARCHED_TERMS = (VV.heritageCategory, VV.contentType, VV.ethnicGroup, DCTERMS.type)
 _NOT_TEXT_BESIDE_SEGMENTS = {*_NOT_TEXT, DCTERMS.tableOfContents}
 _ROLES = {VV.narrator: "narrator", VV.interviewer: "interviewer", VV.interview: "interview"}
+_OF_NO_ENTRY = (VV.sourceFile, VV.sourceCells)
+_READ_WHOLE = (VV.segment, VV.extension, VV.extraColumn)
 _LENT = {
     VV.narrator: {"event": "event"},
     VV.event: {"person": "narrator"},
@@ -94,6 +95,7 @@ class Entries:
         self.names = lru_cache(maxsize=32768)(self._read_names)
         self._reachable = cache(graph.reachable)
         self._above = cache(lambda node, by: [short_id(n) for n in graph.reachable(node, by)])
+        self._once: Callable[[Loan], Loan] = cache(lambda loan: loan)
         self._wholes = cache(self._containers_from)
         self._own_class = cache(self._most_specific)
         self._labels = cache(lambda term: sorted(graph.texts(term, SKOS.prefLabel)))
@@ -101,21 +103,66 @@ class Entries:
         """What each thing has been lent, by the things that were iterated or passed to `lend`."""
 
     def __iter__(self) -> Iterator[Entry]:
-        return self.in_order_of(())
+        yield from map(self.item, self.items())
+        yield from self.others()
 
-    def in_order_of(self, first: Collection[str]) -> Iterator[Entry]:
-        """Items, and then the rest; each with these nodes first, as far as the graph has them."""
-        others = []
-        rest = (node for node in self._graph.nodes if node not in first)
-        for node in filter(self.kind, chain(first, rest)):
-            mentions, links = self.lend(node)
-            # Nothing is lent to an item, so the bulk of the entries need not wait.
-            if self.kind(node) is Kind.ITEM:
-                yield self._entry(node, mentions, links)
-            else:
-                others.append(node)
-        for node in others:
+    def items(self) -> list[str]:
+        return [node for node in self._graph.nodes if self.kind(node) is Kind.ITEM]
+
+    def item(self, node: str, alike: "Entries | None" = None) -> Entry:
+        """Nothing is lent to an item, so it need not wait. It lends the same in a view that is `alike`."""
+        mentions = self._mentions(node)
+        links = self._own_links(node, mentions)
+        self._lend(node, mentions, links, [self, alike] if alike else [self])
+        return self._entry(node, mentions, links)
+
+    def others(self) -> Iterator[Entry]:
+        """After every item."""
+        things = [node for node in self._graph.nodes if self.kind(node) not in (None, Kind.ITEM)]
+        for node in things:
+            self.lend(node)
+        for node in things:
             yield self.entry(node, self.loans.get(node, ()))
+
+    def alike_in(self, other: "Entries") -> Callable[[str], bool]:
+        """A test that an item has the same entry in the other view. It may miss some that do."""
+
+        @cache
+        def looks_alike(thing: str) -> bool:
+            ours, theirs = (one._outwardly(thing) for one in (self, other))
+            return ours == theirs
+
+        def is_alike(item: str) -> bool:
+            ours, theirs = self._graph.about(item), other._graph.about(item)
+            for predicate, values in ours.items():
+                if values != theirs.get(predicate) and not self._is_idle(predicate, values):
+                    return False
+                if values[0][0] != '"' or len(values) > 1:
+                    for value in values:
+                        if predicate in _READ_WHOLE:
+                            if self._graph.about(value) != other._graph.about(value):
+                                return False
+                        elif (self.kind(value) or other.kind(value)) and not looks_alike(value):
+                            return False
+            return all(
+                p in ours and (v == ours[p] or other._is_idle(p, v)) for p, v in theirs.items()
+            )
+
+        return is_alike
+
+    def _outwardly(self, thing: str) -> object:
+        """All that another thing's entry can take from it."""
+        above = [
+            (n, self.kind(n))
+            for by in (DCTERMS.isPartOf, VV.within)
+            for n in self._reachable(thing, by)
+        ]
+        return set(above), self.names(thing) if self.kind(thing) in MENTIONED else None
+
+    def _is_idle(self, predicate: str, values: list[str]) -> bool:
+        return predicate in _OF_NO_ENTRY or (
+            predicate == VV.access and all(v[0] != '"' for v in values)
+        )
 
     def entry(self, node: str, loans: Iterable[Loan]) -> Entry:
         mentions = self._mentions(node)
@@ -170,27 +217,28 @@ class Entries:
         wholes = self._graph.about(node).get(DCTERMS.isPartOf, ())
         return [above for whole in wholes for above in self._wholes(whole)]
 
-    def _count(self, node: str, loan: Loan) -> None:
-        tally = self.loans[node]
-        tally[loan] = tally.get(loan, 0) + 1
-
-    def lend(self, node: str) -> tuple[list[Mention], Links]:
-        """A narrator is found under the events they told of, an event under its collection."""
+    def lend(self, node: str) -> None:
         mentions = self._mentions(node)
-        own, is_testimony = self._own_links(node, mentions), self.kind(node) in TESTIMONY
+        self._lend(node, mentions, self._own_links(node, mentions), [self])
+
+    def _lend(self, node: str, mentions: list[Mention], own: Links, to: "list[Entries]") -> None:
+        """A narrator is found under the events they told of, an event under its collection."""
+        is_testimony = self.kind(node) in TESTIMONY
         if not (is_testimony or DCTERMS.conformsTo in self._graph.about(node)):
-            return mentions, own
+            return
         standard = ("standard", frozenset(own["standard"]))
-        placed = (standard, ("collection", frozenset(own["collection"])))
-        for whole in set(self._containers(node)):
-            self._count(whole, (standard,))
+        placed = self._once((standard, ("collection", frozenset(own["collection"]))))
+        lent: list[tuple[str, Loan]] = [(w, (standard,)) for w in set(self._containers(node))]
         for predicate, other, kind in set(mentions):
             if kind in MENTIONED or predicate == VV.interview:
-                self._count(other, placed)
+                lent.append((other, placed))
                 if is_testimony and predicate in _LENT:
-                    lent = _LENT[predicate].items()
-                    self._count(other, tuple([(name, frozenset(own[of])) for name, of in lent]))
-        return mentions, own
+                    taken = _LENT[predicate].items()
+                    lent.append((other, tuple([(name, frozenset(own[of])) for name, of in taken])))
+        for entries in to:
+            for other, loan in lent:
+                tally = entries.loans[other]
+                tally[loan] = tally.get(loan, 0) + 1
 
     def _texts(self, node: str) -> list[str]:
         graph, said = self._graph, self._graph.about(node)
