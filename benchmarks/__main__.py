@@ -1,21 +1,17 @@
-"""Runs everything, and prints the figures for docs/performance.md."""
+"""Prints the figures for docs/performance.md."""
 
 import argparse
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
 
-from benchmarks import answering, linking, loading
+from benchmarks import answering, changing, killing, linking, loading
 from benchmarks.catalogue import write_catalogue
 from benchmarks.loading import Figure
 
 
-def figures(work: Path, scale: int) -> Iterator[Figure]:
-    for size in (1, scale):
-        write_catalogue(work / f"tables{size}", size)
-    checking, usual_route = loading.validation(work)
-    yield from checking
+def _loads(work: Path, scale: int) -> Iterator[Figure]:
     pairs = [(loading.load(work, 1), loading.bulk_load(work, 1)) for _ in range(3)]
     small, bare = (
         median(run.seconds for run, _ in pairs),
@@ -28,29 +24,60 @@ def figures(work: Path, scale: int) -> Iterator[Figure]:
         "Bare `bulk_load` of the staff view",
         f"{bare:.1f} s (`load` takes {small / bare:.1f}× that)",
     )
-    yield "rdflib parsing plus pySHACL", f"{usual_route:.0f} s ({usual_route / small:.1f}× `load`)"
-    large, peer = loading.load(work, scale), loading.bulk_load(work, scale)
+    large = loading.load(work, scale)
     yield (
         f"`load` at {scale}×",
         f"{large.seconds:.0f} s ({large.seconds / small:.1f}× the time), {large.peak_mb:,} MiB",
     )
-    yield f"Bare `bulk_load` at {scale}×", f"{peer['seconds']:.0f} s, {peer['peak_mb']:,} MiB"
-    one, many = loading.correct_one(work, 1), loading.correct_one(work, scale)
-    yield "Correcting one item", f"{one:.2f} s; at {scale}× {many:.2f} s ({many / one:.1f}×)"
-    yield "Closing one item, which rebuilds the views", f"{loading.close_one(work):.1f} s"
-    yield from answering.example_queries(work)
-    yield from answering.latencies(work, scale)
-    yield answering.under_load(work)
-    yield from linking.figures()
 
+
+def _changes(work: Path, scale: int) -> Iterator[Figure]:
+    usual, large = (changing.small_changes(_loaded(work, size), size) for size in (1, scale))
+    for name, seconds in usual.items():
+        yield name, f"{seconds:.2f} s; at {scale}× {large[name]:.2f} s"
+
+
+def _kills(work: Path, _: int) -> Iterator[Figure]:
+    left = killing.kill_writes(work / "killing", 1000)
+    yield "Killed writes", f"{left['before']:,} left as before and {left['after']:,} as after"
+
+
+def _answers(work: Path, scale: int) -> Iterator[Figure]:
+    yield from answering.example_queries(work)
+    yield from answering.latencies(_loaded(work, scale), scale)
+    yield answering.under_load(_loaded(work, 1))
+
+
+def _loaded(work: Path, scale: int) -> Path:
+    if not (work / f"kb{scale}").exists():
+        loading.load(work, scale)
+    return work
+
+
+PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {
+    "validation": lambda work, _: loading.validation(work),
+    "loads": _loads,
+    "changes": _changes,
+    "many-changes": lambda work, _: changing.many_changes(_loaded(work, 1)),
+    "kills": _kills,
+    "answers": _answers,
+    "linking": lambda *_: linking.figures(),
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=PARTS, help="A part to run.")
     parser.add_argument(
         "--scale", type=int, default=10, choices=range(2, 15), help="The larger size."
     )
-    chosen = parser.parse_args().scale
+    parser.add_argument("--work", type=Path, help="A folder that keeps the data for another run.")
+    chosen = parser.parse_args()
     print("| Work | Measured |\n| --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
-        for work_done, measured in figures(Path(scratch), chosen):
-            print(f"| {work_done} | {measured} |", flush=True)
+        folder = chosen.work or Path(scratch)
+        for size in (1, chosen.scale):
+            if not (folder / f"tables{size}").exists():
+                write_catalogue(folder / f"tables{size}", size)
+        for part in chosen.only or PARTS:
+            for work_done, measured in PARTS[part](folder, chosen.scale):
+                print(f"| {work_done} | {measured} |", flush=True)

@@ -30,12 +30,12 @@ _PAGE = """query($person: ID, $event: ID) { items(first: 20, filter: {person: $p
 CLIENTS, SECONDS, SAMPLES = 16, 60, 300
 
 
-def _client(address: str) -> httpx.Client:
+def client_of(address: str) -> httpx.Client:
     return httpx.Client(base_url=address, timeout=120, trust_env=False)
 
 
 @contextmanager
-def _serving(kb: Path) -> Iterator[str]:
+def serving(kb: Path) -> Iterator[str]:
     port = free_port()
     with listening([*VIVAVOCE, "serve", "--kb", kb, "--port", str(port)], port) as address:
         yield address
@@ -71,14 +71,14 @@ def example_queries(work: Path) -> Iterator[Figure]:
     peer("bulk_load", triples, work / "oxigraph-examples")
     setup = f"ld_add('{triples}', '{stores.VIRTUOSO_GRAPH}');\nrdf_loader_run();\ncheckpoint;\n"
     with (
-        _serving(kb) as ours,
+        serving(kb) as ours,
         stores.oxigraph(work / "oxigraph-examples") as oxigraph,
         stores.virtuoso(work / "virtuoso", setup, 1_000_000) as virtuoso,
     ):
         endpoints = {
-            "ours": (_client(ours), "/sparql"),
-            "oxigraph": (_client(oxigraph), "/query"),
-            "virtuoso": (_client(virtuoso), f"/sparql?default-graph-uri={stores.VIRTUOSO_GRAPH}"),
+            "ours": (client_of(ours), "/sparql"),
+            "oxigraph": (client_of(oxigraph), "/query"),
+            "virtuoso": (client_of(virtuoso), f"/sparql?default-graph-uri={stores.VIRTUOSO_GRAPH}"),
         }
         times: dict[str, dict[str, float]] = {name: {} for name in endpoints}
         for example in examples("sparql"):
@@ -138,7 +138,7 @@ def _requests(client: httpx.Client, tables: Path) -> dict[str, Callable[[Random]
 
 
 def latencies(work: Path, scale: int) -> Iterator[Figure]:
-    with _serving(work / f"kb{scale}") as address, _client(address) as client:
+    with serving(work / f"kb{scale}") as address, client_of(address) as client:
         for name, request in _requests(client, work / f"tables{scale}").items():
             random = Random(1)
             taken = [_milliseconds(partial(request, random)) for _ in range(SAMPLES + 20)][20:]
@@ -152,7 +152,7 @@ def latencies(work: Path, scale: int) -> Iterator[Figure]:
 def under_load(work: Path) -> Figure:
     """Each load closes one more item, so that it builds everything again."""
     rows = [row for row in read_table(work / "tables1/image.csv") if row["공개여부"] == "공개"]
-    with _serving(work / "kb1") as address, _client(address) as client:
+    with serving(work / "kb1") as address, client_of(address) as client:
         query = {"query": "SELECT ?s ?label { ?s a vv:Collection ; rdfs:label ?label }"}
         requests = list(_requests(client, work / "tables1").values())
         requests.append(lambda _: client.get("/sparql", params=query))

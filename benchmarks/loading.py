@@ -1,4 +1,4 @@
-"""Loading, checking and correcting, beside the peers."""
+"""Loading and checking, beside the peers."""
 
 import json
 import shutil
@@ -45,27 +45,6 @@ def bulk_load(work: Path, scale: int) -> dict[str, Any]:
     return peer("bulk_load", triples, store)
 
 
-def correct_one(work: Path, scale: int) -> float:
-    """A new title and one more keyword, five times over."""
-    rows, runs = read_table(work / f"tables{scale}/video.csv"), []
-    for number, row in enumerate(rows[:5]):
-        row |= {"표제": f"고친 표제 {number}", "키워드": f"{row['키워드']} ; 새말{number}"}
-        file = write_table(work / "one.csv", [row])
-        run = timed([*VIVAVOCE, "load", file, "--open", "--json", "--kb", work / f"kb{scale}"])
-        if json.loads(run.output)["loaded"]["changed"] != 1:
-            sys.exit("The correction changed nothing.")
-        runs.append(run.seconds)
-    return median(runs)
-
-
-def close_one(work: Path) -> float:
-    row = next(r for r in read_table(work / "tables1/audio.csv") if r["공개여부"] == "공개")
-    file = write_table(
-        work / "one.csv", [row | {"공개여부": "비공개", "비공개/제한적 공개사유": "요청"}]
-    )
-    return timed([*VIVAVOCE, "load", file, "--open", "--kb", work / "kb1"]).seconds
-
-
 def _with_faults(work: Path, name: str, every: int) -> Path:
     """The usual catalogue, in which every nth item lacks a required value or has a wrong one."""
     folder = work / name
@@ -78,8 +57,7 @@ def _with_faults(work: Path, name: str, every: int) -> Path:
     return folder
 
 
-def validation(work: Path) -> tuple[list[Figure], float]:
-    """The figures, and how long rdflib and pySHACL took together."""
+def validation(work: Path) -> Iterator[Figure]:
     schema, data, shapes = load_schema(()), work / "faulty.nt", work / "shapes.nt"
     batch = BatchReader(rules_of(None), ReadOptions()).read_paths(
         [_with_faults(work, "some-faulty", 50)]
@@ -98,31 +76,27 @@ def validation(work: Path) -> tuple[list[Figure], float]:
 
     slower = reference["seconds"] / ours["seconds"]
 
-    def figures() -> Iterator[Figure]:
+    yield (
+        "Results on a catalogue with 2% faulty items",
+        f"{len(ours['results'])}; pySHACL the same; pyshifty {agreement}",
+    )
+    yield (
+        "Compiled validator, on the parsed graph",
+        f"{ours['seconds']:.2f} s (parsing {ours['parse']:.1f} s)",
+    )
+    yield (
+        "pySHACL, on the parsed graph",
+        f"{reference['seconds']:.1f} s ({slower:.0f}× ours; parsing {reference['parse']:.1f} s)",
+    )
+    yield "pyshifty, parsing included", f"{shifty['seconds']:.1f} s"
+    for name, folder, status in (
+        ("clean", work / "tables1", 0),
+        ("every item faulty", _with_faults(work, "faulty", 1), 1),
+    ):
+        runs = [
+            timed([*VIVAVOCE, "validate", folder, "--kb", work / "none"], status) for _ in range(3)
+        ]
         yield (
-            "Results on a catalogue with 2% faulty items",
-            f"{len(ours['results'])}; pySHACL the same; pyshifty {agreement}",
+            f"Whole `validate` process, {name}",
+            f"{median(run.seconds for run in runs):.1f} s",
         )
-        yield (
-            "Compiled validator, on the parsed graph",
-            f"{ours['seconds']:.2f} s (parsing {ours['parse']:.1f} s)",
-        )
-        yield (
-            "pySHACL, on the parsed graph",
-            f"{reference['seconds']:.1f} s ({slower:.0f}× ours; parsing {reference['parse']:.1f} s)",
-        )
-        yield "pyshifty, parsing included", f"{shifty['seconds']:.1f} s"
-        for name, folder, status in (
-            ("clean", work / "tables1", 0),
-            ("every item faulty", _with_faults(work, "faulty", 1), 1),
-        ):
-            runs = [
-                timed([*VIVAVOCE, "validate", folder, "--kb", work / "none"], status)
-                for _ in range(3)
-            ]
-            yield (
-                f"Whole `validate` process, {name}",
-                f"{median(run.seconds for run in runs):.1f} s",
-            )
-
-    return list(figures()), reference["parse"] + reference["seconds"]

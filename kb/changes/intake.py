@@ -130,7 +130,8 @@ def take_in(batch: Batch, stored: Stored, reinstate: bool = False) -> Intake:
     schema, past = stored.rules.schema, Past.of(stored.ledger, reinstate)
     read = [describe(r, schema) for r in stored.progress.track(batch.records, "Reading cells")]
     if any(record.public_copy for record in batch.records):
-        read = list(restore_withheld(read, stored.catalogue(row.key for row in read)))
+        known = stored.catalogue(row.key for row in read)
+        read = list(restore_withheld(read, stored.catalogue() if known.veil else known))
     holds = [_as_hold(row, row.key) for row in read if row.record.form is Form.HOLD]
     rows = [row for row in read if row.record.form is not Form.HOLD]
 

@@ -45,6 +45,8 @@ def _kind(selection: Selection, node: str, profile: Profile) -> tuple[str, str]:
 def _said(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str, bool]]:
     """Each value's property and text, and whether the public view has it."""
     graph = selection.graph
+    if title := selection.other_title(node):
+        yield DCTERMS.title, title, True
     if DCTERMS.title not in graph.about(node):
         yield DCTERMS.title, graph.text(node, RDFS.label), selection.all_public(node, RDFS.label)
     fields = values_of(selection, node, profile.standard.language)

@@ -150,8 +150,10 @@ class _FindingAid:
         did, points = _add(unit, "did"), []
         profile = self._selection.schema.profile_of(types)
         fields = values_of(self._selection, node, profile.standard.language if profile else "en")
+        if title := self._selection.other_title(node):
+            _add(did, "unittitle", title)
         if DCTERMS.title not in graph.about(node):
-            _add(did, "unittitle", graph.text(node, RDFS.label))
+            _add(did, "unittitle", graph.text(node, RDFS.label), audience="internal" * bool(title))
         for field in fields:
             for value in field.values:
                 audience = self._audience(node, field.property, value.term)

@@ -6,7 +6,7 @@ from functools import cached_property
 from kb.derivation.access.copies import public_copies
 from kb.derivation.access.statements import Reason
 from kb.derivation.catalogue import Catalogue
-from kb.model.rdf import VV, Graph
+from kb.model.rdf import DCTERMS, RDFS, VV, Graph
 from kb.model.records import Record
 from kb.model.schema.profile import Field, Profile
 from kb.model.values.model import Number
@@ -60,6 +60,12 @@ class Selection:
             for predicate in predicates
             for value in self.graph.objects(subject, predicate)
         )
+
+    def other_title(self, node: str) -> str:
+        """What the public reads, where none of the titles in this view is public: a pseudonym's."""
+        titles = ((p, t) for p in (DCTERMS.title, RDFS.label) for t in self.graph.objects(node, p))
+        is_shown = any(self.is_public(node, *title) for title in titles)
+        return "" if is_shown else self._views[View.PUBLIC].text(node, RDFS.label)
 
     @cached_property
     def positions(self) -> dict[str, int]:

@@ -121,11 +121,15 @@ def test_each_decision_has_its_public_result(page, site, load):
     expect(page.locator(".notice.warning li b")).to_have_text(["O-1", "O-2"])
     press(page, "Publish these")
     expect(page).to_have_url(f"{site.address}/staff/review")
-    expect(notice(page, "Ask the")).to_have_count(0)
+    expect(page.locator(".doubt").filter(has_text="Ask the")).to_have_count(0)
     assert {"Tape O-1", "Tape O-2", "Tape D-1", "Tape D-2"} <= set(site.titles())
     assert is_public(site, "example/O1")
     assert not is_public(site, "example/D1")
     assert not is_public(site, "Tape C-")
+    page.get_by_text("Decided (").click()
+    press(notice(page, wordings["O"]), "Keep it closed")
+    expect(page).to_have_url(f"{site.address}/staff/review")
+    assert not is_public(site, "Tape O-")
 
 
 def test_markup_in_a_doubted_wording_stays_text(page, site, check):

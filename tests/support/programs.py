@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ import httpx
 import pytest
 
 import api
+from benchmarks.launching import launch
 from kb.storage.directory import Directory
 from kb.storage.stored import OUT_OF_STEP
 from kb.storage.workings import open_workings
@@ -29,14 +31,29 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-def run(*arguments, status=0, **options):
-    done = subprocess.run(
+def _launched(arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        files = Path(folder, "output"), Path(folder, "errors")
+        process = launch(arguments, *files, ENVIRONMENT)
+        process.join(300)
+        process.kill()
+        said = (file.read_text("utf-8") for file in files)
+        return subprocess.CompletedProcess(arguments, process.exitcode, *said)
+
+
+def _started_afresh(arguments, options):
+    return subprocess.run(
         [*COMMAND, *map(str, arguments)],
         **{"env": ENVIRONMENT, "stdin": subprocess.DEVNULL} | options,
         capture_output=True,
         encoding="utf-8",
         timeout=300,
     )
+
+
+def run(*arguments, status=0, **options):
+    """The options are those of `subprocess.run`."""
+    done = _started_afresh(arguments, options) if options else _launched(arguments)
     assert "Traceback" not in done.stderr, done.stderr
     assert OUT_OF_STEP[:20] not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
@@ -88,20 +105,19 @@ class Server(httpx.Client):
 
 
 @contextmanager
-def serving(kb, *arguments, command=COMMAND, env=ENVIRONMENT):
+def serving(kb, *arguments, env=ENVIRONMENT):
     log = Path(kb).parent / f"server-{time.monotonic_ns()}.log"
-    with log.open("w") as output:
-        line = [*command, "serve", "--kb", str(kb), "--port", "0", *arguments]
-        process = subprocess.Popen(line, env=env, stdout=output, stderr=output)
+    log.touch()
+    process = launch(["serve", "--kb", kb, "--port", "0", *arguments], log, log, env)
     try:
-        eventually(lambda: "Serving" in log.read_text() or process.poll() is not None, 120)
-        assert process.poll() is None, log.read_text()
+        eventually(lambda: "Serving" in log.read_text() or not process.is_alive(), 120)
+        assert process.is_alive(), log.read_text()
         with Server(process, re.search(r"http://\S+(?=/ )", log.read_text())[0], log) as server:
             server.get("/healthz").raise_for_status()
             yield server
     finally:
         process.terminate()
-        process.wait(30)
+        process.join(30)
     assert "Traceback" not in log.read_text(), log.read_text()
 
 

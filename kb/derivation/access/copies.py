@@ -59,13 +59,16 @@ def restore_withheld(rows: list[Description], stored: Catalogue) -> Iterator[Des
         for e in stored.entries
         if e.record.form is form
     }
+    # A pseudonym can change the identifier that the public knows a record by.
+    known_as = {describe(copy, schema).key: key for key, copy in copies.items() if stored.veil}
     for row in rows:
         typed, origin = row.record, row.record.origin
-        if not (typed.public_copy and origin and row.key in entries):
+        key = row.key if row.key in entries else known_as.get(row.key, ())
+        if not (typed.public_copy and origin and row.key and key in entries):
             yield row
             continue
-        before, whole = copies.get(row.key), stored.records[row.key]
-        cells = dict(entries[row.key].cells)
+        before, whole = copies.get(key), stored.records[key]
+        cells = dict(entries[key].cells)
         if before is None:
             origin.remarks.append((None, _NO_LONGER_PUBLIC, ""))
             before = typed
@@ -76,10 +79,10 @@ def restore_withheld(rows: list[Description], stored: Catalogue) -> Iterator[Des
                     origin.remarks.append((path, _PARTLY_WITHHELD, ""))
                 cells[path] = typed.cells.get(path, [])
         cells = {path: texts for path, texts in cells.items() if texts}
-        extras = list(dict.fromkeys(entries[row.key].extras + typed.extras))
-        doubt = entries[row.key].doubt or typed.doubt
+        extras = list(dict.fromkeys(entries[key].extras + typed.extras))
+        doubt = entries[key].doubt or typed.doubt
         edited = replace(
-            entries[row.key],
+            entries[key],
             cells=cells,
             extras=extras,
             doubt=doubt,

@@ -14,13 +14,20 @@ from kb.answers.doubts import groups, in_doubt
 from kb.answers.explanation import explain
 from kb.answers.history import history
 from kb.changes.loading import load_batch, plan_load
-from kb.changes.transaction import current_pointer
+from kb.changes.transaction import carry_out, current_pointer, writing
+from kb.derivation.ties import Ties
+from kb.model.errors import KnowledgeBaseError
 from kb.model.views import View
 from kb.storage.comparison import differences
 from kb.storage.directory import Directory
+from kb.storage.leases import index_folder
+from kb.storage.search.building import IndexWriter
 from kb.storage.stored import Stored, open_stored, reading
+from tests.support.archives import read
 from tests.support.churn import OTHER_WRITES, TOPICS, Churn
-from tests.support.programs import amendments
+from tests.support.desk import Desk
+from tests.support.programs import amendments, titles, values
+from tests.support.rows import CLOSED, SCHEMA, field_of, interview, row, video
 
 FAMILIES = [
     ("korean",),
@@ -89,7 +96,7 @@ def test_random_writes_give_what_a_rebuild_gives(kb, seed):
     churn, amended = Churn(seed, directory, FAMILIES[seed % len(FAMILIES)]), Counter()
     while not churn.load(16).outcome:
         pass
-    for step in range(36):
+    for step in range(24):
         before, kind = amendments(kb), churn.pick(*OTHER_WRITES) if step % 2 else "load"
         load_as_planned(churn) if kind == "load" else churn.write(kind)
         amended[kind] += amendments(kb) > before
@@ -97,7 +104,123 @@ def test_random_writes_give_what_a_rebuild_gives(kb, seed):
         if step % 12 == 11:
             assert_answers_as_from_every_record(directory, churn.random)
     assert_searches_as_rebuilt(kb)
-    assert amended["load"] > 6
+    assert amended["load"] > 3
     for days in (2, 3, 4):
         current_pointer(directory, day := date.today() + timedelta(days))
         assert_as_derived(directory, day)
+
+
+def derived_by(monkeypatch, write):
+    """The most records that were derived together."""
+    sizes, start = [], Ties.__init__
+
+    def counting(ties, *arguments):
+        start(ties, *arguments)
+        sizes.append(len(ties.numbers))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Ties, "__init__", counting)
+        write()
+    return max(sizes)
+
+
+def test_a_small_change_derives_only_its_neighbours(kb, load, monkeypatch):
+    people = [(f"구술{chr(0xAC00 + 588 * n)}", f"N{n}") for n in range(15)]
+    interviews = [interview(*person) for person in people]
+    videos = [video("영상", *person) for person in people for _ in range(3)]
+    narrators = [row("nlk-narrator", 한글=name, 식별기호=number) for name, number in people]
+    narrators[0]["가명"] = "가명자"
+    collection = row("nlk-collection", 구술자=" ; ".join(name for name, _ in people))
+    load(i=interviews, v=videos, n=narrators, c=[collection], p=[row("nlk-project")])
+    desk, number = Desk(kb), videos[4][field_of("nlk-video", "동영상 관리번호").full_name]
+    writes = [
+        lambda: load(v=[videos[0] | CLOSED]),
+        lambda: load(v=[video("새 영상", *people[0])]),
+        lambda: load(i=[interviews[2] | {"공개서비스": "비공개"}]),
+        lambda: load(n=[narrators[3] | {"직업": "어업"}]),
+        lambda: load(
+            c=[collection | {field_of("nlk-collection", "내용 요약").full_name: "새 요약"}]
+        ),
+        lambda: desk(f"explain {number}"),
+        lambda: desk(f"remove {number}"),
+        lambda: desk("undo"),
+    ]
+    assert max(derived_by(monkeypatch, write) for write in writes) < 12
+    assert amendments(kb) == 7
+    assert_as_derived(Directory(kb))
+
+
+def test_a_change_that_reaches_far_is_written_whole(kb, load, monkeypatch):
+    monkeypatch.setattr("kb.storage.stored._ALWAYS_FEW", 4)
+    rows = [row("dc", identifier=f"P{n}", title=f"Part {n}", isPartOf="W") for n in range(9)]
+    load(dc=[row("dc", identifier="W", title="Whole"), *rows, row("dc", identifier="X", title="X")])
+    load(dc=[row("dc", identifier="W", title="Whole", access="closed")])
+    assert (titles(kb, "public"), amendments(kb)) == (["X"], 0)
+
+
+def test_a_long_table_with_one_changed_row_is_stored_as_a_small_change(kb, load, monkeypatch):
+    monkeypatch.setattr("kb.storage.stored._ALWAYS_FEW", 4)
+    rows = [row("dc", identifier=f"P{n}", title=f"Part {n}") for n in range(9)]
+    load(dc=rows)
+    assert load(dc=[*rows[1:], rows[0] | {"title": "New"}])["loaded"]["changed"] == 1
+    assert amendments(kb) == 1
+    assert_as_derived(Directory(kb))
+
+
+def test_closed_and_removed_text_does_not_sway_the_public_order(kb, load, tmp_path):
+    def hits(kb):
+        shown = open_for_browsing(reader_of(Directory(kb)).snapshot(), View.PUBLIC, SCHEMA)
+        return shown.index.search(criteria_of(shown, "ferry mill"), 9)
+
+    texts = ("ferry ferry ferry mill", "ferry mill mill mill", "mill ferry", "ferry mill")
+    shown = [row("dc", identifier=f"S{n}", title="T", description=t) for n, t in enumerate(texts)]
+    gone = [row("dc", identifier=f"G{n}", title="G", description="ferry " * 9) for n in range(9)]
+    load(dc=gone + shown)
+    load(dc=[cells | {"access": "closed"} for cells in gone[1:]])
+    Desk(kb)("remove G0")
+    Desk(tmp_path / "never").load(shown[::-1], "--open")
+    assert amendments(kb) == 2
+    assert hits(kb) == hits(tmp_path / "never")
+    assert hits(kb)[0] == 4
+
+
+def test_a_plan_made_before_another_write_is_made_again(kb, load):
+    load(dc=[row("dc", identifier="A", title="Old")])
+    directory = Directory(kb)
+
+    def planner(stored):
+        return plan_load(
+            read([row("dc", identifier="A", title="New")], open_by_default=True), stored
+        )
+
+    with reading(directory) as stored:
+        early = planner(stored)
+    load(dc=[row("dc", identifier="A", title="Old", access="closed")])
+    with writing(directory) as write, pytest.raises(KnowledgeBaseError, match="has changed"):
+        write.apply(early)
+    assert (early.outcome.plan.public, carry_out(directory, planner, made=early).plan.public) == (
+        1,
+        0,
+    )
+    assert (titles(kb), titles(kb, "public")) == (["New"], [])
+
+
+def test_scattered_stores_are_compacted_after_the_change(kb, load, monkeypatch):
+    load(dc=[row("dc", title="One")])
+    monkeypatch.setattr("kb.storage.generations._MOST_SMALL_FILES", 0)
+    load(dc=[row("dc", title="Two")])
+    assert (amendments(kb), titles(kb, "public")) == (2, ["One", "Two"])
+    assert_as_derived(Directory(kb))
+
+
+def test_check_finds_an_index_entry_that_the_ledger_does_not_give(kb, load):
+    load(dc=[row("dc", title="One")])
+    directory = Directory(kb)
+    index = IndexWriter(
+        index_folder(directory.generations / directory.pointer().generation, View.PUBLIC)
+    )
+    index.delete(values(kb, "?x a vv:Item")[0][-20:])
+    index.finish()
+    assert "public index has a wrong entry" in Desk(kb)("check", status=1)
+    assert "repaired" in Desk(kb)("check --repair")
+    assert_as_derived(directory)

@@ -1,42 +1,27 @@
 """A knowledge base opens as wholly before or wholly after, whatever stops a write."""
 
+import errno
 import json
 import os
-import random
 import resource
 import shutil
-import signal
 import stat
 import subprocess
 import sys
 import time
+from importlib import metadata
 
 import pytest
 
 import api
+from benchmarks.killing import kill_writes
 from kb.changes.integrity import check
+from kb.storage import directory
 from kb.storage.directory import Directory
-from tests.support.programs import COMMAND, ENVIRONMENT, run, titles
+from tests.support.programs import COMMAND, ENVIRONMENT, run, run_json, titles
 from tests.support.rows import row, write_csv
 
 BEFORE, AFTER = ["old"], sorted(["new", *(f"t{n}" for n in range(40))])
-
-# Imports once and forks for each trial, so that every kill lands in the load and not in start-up.
-FORKING_LOADER = """
-import os, sys, time, signal
-from api.library import load, validate
-validate(sys.argv[1])
-for line in sys.stdin:
-    kb, delay = line.rsplit(" ", 1)
-    started = time.monotonic()
-    if (child := os.fork()) == 0:
-        load(sys.argv[1], kb=kb, open_by_default=True)
-        os._exit(0)
-    if float(delay):
-        time.sleep(float(delay))
-        os.kill(child, signal.SIGKILL)
-    print(os.waitpid(child, 0)[1], time.monotonic() - started, flush=True)
-"""
 
 
 @pytest.fixture
@@ -56,26 +41,8 @@ def state(kb):
         )
 
 
-def test_a_load_killed_at_50_random_points(kb, update, tmp_path):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "env": ENVIRONMENT}
-    with subprocess.Popen([sys.executable, "-c", FORKING_LOADER, update], **pipes) as loader:
-
-        def trial(delay):
-            copy = tmp_path / "trial"
-            shutil.rmtree(copy, ignore_errors=True)
-            shutil.copytree(kb, copy)
-            print(copy, delay, file=loader.stdin, flush=True)
-            status, seconds = loader.stdout.readline().split()
-            return copy, int(status), float(seconds)
-
-        whole, points, killed = trial(0)[2], random.Random(3), 0
-        while killed < 50:
-            copy, status, _ = trial(points.uniform(0.001, whole))
-            killed += status == signal.SIGKILL
-            whole *= 1.01 if status else 0.95
-            assert state(copy) in (BEFORE, AFTER)
-            assert api.load(update, kb=copy, open_by_default=True)["loaded"]["public"] == len(AFTER)
-            assert len(list((copy / "generations").iterdir())) == 1
+def test_writes_of_every_kind_killed_at_random_points(tmp_path):
+    assert kill_writes(tmp_path, 27).total() == 27
 
 
 @pytest.mark.parametrize(
@@ -174,3 +141,48 @@ def test_a_newer_format_is_refused_untouched(command, kb, update):
 
 def test_a_folder_with_other_things_in_it_is_not_taken_over(update, tmp_path):
     assert "not empty" in run("load", update, "--kb", tmp_path, status=2).stderr
+
+
+def test_a_file_system_without_links(kb, update, monkeypatch, tmp_path):
+    def refuse(*_):
+        raise PermissionError(errno.EPERM, "no links here")
+
+    monkeypatch.setattr(os, "link", refuse)
+    assert api.load(update, kb=kb, open_by_default=True)["loaded"]
+    assert api.load(update, kb=tmp_path / "new", open_by_default=True)["loaded"]
+    assert state(kb) == state(tmp_path / "new") == AFTER
+
+
+@pytest.mark.parametrize("library", ["pyoxigraph", "tantivy", "opencc"])
+def test_another_version_of_a_library_rebuilds_the_views(kb, update, monkeypatch, library):
+    def version(name):
+        return "99" if name == library else metadata.version(name)
+
+    before = Directory(kb).pointer().generation
+    monkeypatch.setattr(directory, "version", version)
+    monkeypatch.setattr(directory, "_software_digest", directory._software_digest.__wrapped__)
+    assert titles(kb) == BEFORE
+    assert Directory(kb).pointer().generation != before
+
+
+def test_a_knowledge_base_that_cannot_be_written_is_searched_and_explained(kb, update, tmp_path):
+    locked = tmp_path / "locked"
+    locked.mkdir()
+    for lock in kb.rglob(".tantivy-*.lock"):
+        lock.unlink()
+    mount = ["mount", "--bind", "-o", "ro", kb, locked]
+    if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("a read-only mount needs root")
+    try:
+        assert run_json("search", "old", "--kb", locked)["total"] == 1
+        assert "Public" in run("explain", "1", "--kb", locked).stdout
+    finally:
+        subprocess.run(["umount", "--lazy", locked], check=True)
+
+
+@pytest.mark.parametrize("damage", [b"", b"not a database" * 99])
+def test_damaged_workings_are_found_and_do_not_stop_a_write(kb, update, damage):
+    next((kb / "workings").iterdir()).write_bytes(damage)
+    assert "workings" in check(Directory(kb)).faults[0]
+    run("load", update, "--open", "--kb", kb)
+    assert state(kb) == AFTER

@@ -280,7 +280,10 @@ def test_ead_is_valid_and_keeps_access(mixed, demo, shared, tmp_path, view):
         api.export(tmp_path / "out.xml", kb=source, format="ead", view=view)
         schema.assertValid(etree.parse(tmp_path / "out.xml"))
     again = Archive((tmp_path / "out.xml").read_bytes())
-    assert set(titles(mixed, view)) <= {
+    # A title with a concealed name comes back for staff alone, beside the one that the public reads.
+    concealed = {title for title in titles(mixed, view) if World(3, 4).real_name in title}
+    assert [title for title in concealed if title not in again.staff] == []
+    assert set(titles(mixed, view)) - concealed <= {
         label.replace('g,"h" i', 'g,"h"\ni')
         for label in again.staff("?unit vv:findingAid [] ; rdfs:label ?x")
     }
