@@ -2,7 +2,7 @@
 
 import argparse
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from statistics import median
 
@@ -54,7 +54,7 @@ def _loaded(work: Path, scale: int) -> Path:
     return work
 
 
-PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {
+PARTS: dict[str, Callable[[Path, int], Iterable[Figure]]] = {
     "validation": lambda work, _: loading.validation(work),
     "loads": _loads,
     "changes": _changes,

@@ -23,7 +23,7 @@ WRITES = {
     "undo": "undo",
     "erase": "erase OH-2 --yes",
     "review": "review --open OH-3",
-    "match": "link add Ann Anne",
+    "match": "link join Ann Anne",
     "attach": "attach {work}/OH-1.srt",
     "setting": "config staff_only_fields dc:subject",
 }

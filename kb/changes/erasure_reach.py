@@ -3,8 +3,9 @@
 from kb.answers.lookup import Thing
 from kb.changes.removal import all_below
 from kb.derivation.catalogue import Catalogue, entry_name
-from kb.derivation.graph.matches import ACCEPTED, Match, is_own_id, joined_groups
+from kb.derivation.graph.matches import ACCEPTED, Match, is_own_id
 from kb.derivation.joins.containers import scopes
+from kb.derivation.joins.groups import joined_groups
 from kb.model.description import Description, Key, local_id
 from kb.model.folding import fold
 from kb.model.kinds import short_id

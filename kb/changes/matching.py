@@ -10,7 +10,8 @@ from kb.changes.plan import Plan
 from kb.changes.transaction import carry_out
 from kb.derivation.access.exposure import Exposure, Reopened
 from kb.derivation.catalogue import entry_name
-from kb.derivation.graph.matches import ACCEPTED, PATHS, REJECTED, Match, is_own_id, joined_groups
+from kb.derivation.graph.matches import ACCEPTED, PATHS, REJECTED, Match, is_own_id
+from kb.derivation.joins.groups import joined_groups
 from kb.derivation.revision import Edit
 from kb.model.description import describe
 from kb.model.errors import NotFoundError, RefusedError

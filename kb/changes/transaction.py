@@ -153,7 +153,7 @@ class Transaction:
                 with new_generation(folder, is_amended=True):
                     difference = write_amended(previous, folder, graphs, revision)
                 return self._pointer_to(folder.name, revision), difference
-            except (OutOfStepError, OSError) as fault:
+            except OutOfStepError as fault:
                 stored.distrust(fault)
         if isinstance(revision, Neighbourhood):
             revision = Revision(stored, edit, revision.rules, self._progress)

@@ -19,6 +19,7 @@ from kb.derivation.revision import Revision
 from kb.model.description import Description
 from kb.model.messages import worded
 from kb.model.problems import Problem, file_problem
+from kb.model.rdf import DCTERMS
 from kb.model.values.model import Remark
 
 _LISTED = 5
@@ -99,7 +100,9 @@ def _check(verdict: Verdict, rows: list[Description], engine: Engine) -> None:
     at: dict[str, list[Description]] = defaultdict(list)
     for row in rows:
         at[nodes[row.key]].append(row)
-    for result in validate_graph(graph, shapes, engine, set(nodes.values()) - at.keys(), progress):
+    # Stored records were checked when they were loaded, and some are here only as mentions.
+    others = set(graph.subjects(DCTERMS.conformsTo)) - at.keys()
+    for result in validate_graph(graph, shapes, engine, others, progress):
         # An institution's own shape may target a person or place that rows only mention.
         mentioning = (at[s] for s in at if any(result.focus in v for v in graph.about(s).values()))
         blamed = at.get(result.focus) or next(mentioning, [])

@@ -14,8 +14,9 @@ from kb.derivation.access.redaction import Redaction
 from kb.derivation.access.statements import NEVER, with_end_dates
 from kb.derivation.access.veil import Veil
 from kb.derivation.graph.builder import GraphBuilder
-from kb.derivation.graph.matches import ACCEPTED, Match, joined_groups, with_matches
+from kb.derivation.graph.matches import ACCEPTED, Match, with_matches
 from kb.derivation.graph.writer import Writer
+from kb.derivation.joins.groups import joined_groups
 from kb.derivation.joins.people import People
 from kb.derivation.joins.renditions import Renditions
 from kb.derivation.joins.signs import id_topic, signs

@@ -12,8 +12,9 @@ from typing import Any
 from kb.derivation.access.doubts import Reach
 from kb.derivation.access.pseudonyms import CONCEALED_NAMES
 from kb.derivation.catalogue import Catalogue, Rules
-from kb.derivation.graph.matches import is_own_id, joined_groups
+from kb.derivation.graph.matches import is_own_id
 from kb.derivation.graph.writer import SAID
+from kb.derivation.joins.groups import joined_groups
 from kb.derivation.joins.signs import code_topic, id_topic
 from kb.derivation.revision import Edit, Revision, Source
 from kb.derivation.ties import (
@@ -217,6 +218,7 @@ class Neighbourhood(Revision):
         prefix = f"{self.rules.base_iri}id/"
         changed = set(self.before.accepted) ^ set(self.after.accepted)
         self._nodes |= {prefix + end for match in changed for end in match[:2] if is_own_id(end)}
+        self._nodes |= self._checked_with_the_rows()
         while True:
             self._complete_nodes(prefix)
             before, after = (catalogue.views() for catalogue in self._both)
@@ -234,6 +236,16 @@ class Neighbourhood(Revision):
             if referrers <= self._nodes:
                 return self._records_of(referrers)
             self._nodes |= referrers
+
+    def _checked_with_the_rows(self) -> set[str]:
+        """A shape may look at what a row names, and at the class of what that names in turn."""
+        graph, nodes = self.after.staff_graph, self.after.staff.nodes
+        rows = (*self.edit.written.values(), *self.edit.unchanged.values())
+        found = {nodes[row.key] for row in rows if row.key in nodes}
+        for _ in range(2):
+            said = (graph.about(node).items() for node in list(found))
+            found.update(*(values for node in said for p, values in node if p != DCTERMS.hasPart))
+        return {node for node in found if node.startswith(f"{self.rules.base_iri}id/")}
 
     @cached_property
     def _groups(self) -> dict[str, frozenset[str]]:

@@ -76,6 +76,7 @@ class Churn:
                 return "nlk-narrator", where | cells | state | alias
             case "interviewer":
                 cells = {"식별기호": asker_number, "한글": asker, "구술자명": "홍길동 ; 성춘향"}
+                cells |= {"생년월일": pick("19700101", "19750505")}
                 return "nlk-interviewer", where | cells | state
             case "collection":
                 cells = {"구술자": "홍길동 ; 심청이", "면담자": asker, "내용 요약": pick(*TOPICS)}

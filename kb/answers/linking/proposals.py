@@ -8,7 +8,8 @@ from typing import NamedTuple
 from kb.answers.linking.blocking import Blocking
 from kb.answers.linking.entities import Entity
 from kb.answers.linking.scoring import weigh
-from kb.derivation.graph.matches import ACCEPTED, Match, is_own_id, joined_groups
+from kb.derivation.graph.matches import ACCEPTED, Match, is_own_id
+from kb.derivation.joins.groups import joined_groups
 from kb.model.errors import KnowledgeBaseError
 from kb.model.messages import LANGUAGES, translated
 from kb.storage.directory import Directory

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 from kb.derivation.access.concealing import concealed
 from kb.derivation.access.decisions import Decisions
@@ -92,8 +93,10 @@ class Redaction:
                 values.pop(field.roles_from, None)
                 if path in values:
                     values[path] = tuple(replace(value, role="") for value in values[path])
-        nothing_typed = Record(description.profile.id, {})
-        return replace(description, record=nothing_typed, values=values)
+        profile = description.profile
+        return Description(
+            _nothing_typed(profile.id), profile, values, description.key, description.birth
+        )
 
     def _is_held_back(self, key: Key, field: Field) -> bool:
         decisions = self._decisions
@@ -129,6 +132,11 @@ class Redaction:
             limits = [v for f, v in description.statements() if f.governs == "media"]
             return opens_on(limits, None, self._structure.schema.ontology) == ALWAYS
         return True
+
+
+@cache
+def _nothing_typed(profile: str) -> Record:
+    return Record(profile, {})
 
 
 def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:

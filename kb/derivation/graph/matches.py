@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 
 from pyoxigraph import NamedNode
 
+from kb.derivation.joins.groups import joined_groups
 from kb.model.description import Description, local_id
 from kb.model.kinds import Kind, kind_of
 from kb.model.rdf import DCTERMS, OWL, RDF, RDFS, SKOS, VV, Graph, literal
@@ -63,14 +64,6 @@ PATHS = (
     DCTERMS.source,
     VV.note,
 )
-
-
-def joined_groups(pairs: Iterable[tuple[str, str]]) -> dict[str, frozenset[str]]:
-    groups: dict[str, frozenset[str]] = {}
-    for pair in pairs:
-        group = frozenset(pair).union(*(groups.get(end, ()) for end in pair))
-        groups |= dict.fromkeys(group, group)
-    return groups
 
 
 class _Merger:

@@ -6,11 +6,12 @@ alone, never on their order, and no key holds a birth date.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from kb.derivation.joins.containers import project_name, scopes
+from kb.derivation.joins.groups import joined_groups
 from kb.derivation.joins.structure import Structure
 from kb.derivation.ties import Topic
 from kb.model.description import Description, Key
@@ -59,14 +60,18 @@ class People:
             for predicate, mention in self._mentions_in(d, d.key not in public)
         }
         for mention in self._mentions.values():
-            fact, numbered = mention.fact, self._by_identifier(mention)
-            for topic in (*self._by_name(mention), *numbered):
+            fact = mention.fact
+            for topic in (*self._by_name(mention), *self._by_identifier(mention)):
                 self._ties.tell(topic, fact)
-            for topic in numbered:
-                self._ties.heed(mention.record, topic)
         others = self._mentions_elsewhere() if self._ties.is_partial else set()
         mentions = [*self._mentions.values(), *others]
         self._join_across_tables(mentions)
+        kinds = {(m.identity, m.name): m for m in mentions if m.identity}.values()
+        self._bearing_on = joined_groups(map(self._by_identifier, kinds))
+        """For an identity's topic, all whose facts can change whom it stands for."""
+        for mention in self._mentions.values():
+            for topic in self._identifying(mention):
+                self._ties.heed(mention.record, topic)
         by_name: dict[str, list[_Mention]] = defaultdict(list)
         for mention in mentions:
             by_name[mention.name].append(mention)
@@ -91,26 +96,34 @@ class People:
     def _by_identifier(self, mention: _Mention) -> list[Topic]:
         if not (identity := mention.identity):
             return []
-        return [("person numbered", self._view, identity[0].rpartition("-")[0], identity[-1])]
+        alike = (identity[0].rpartition("-")[0], identity[-1], mention.name)
+        return [("person is", self._view, *identity), ("person like", self._view, *alike)]
+
+    def _identifying(self, mention: _Mention) -> Iterable[Topic]:
+        return (
+            self._bearing_on["person is", self._view, *mention.identity] if mention.identity else ()
+        )
 
     def _heed(self, group: list[_Mention], records: list[Key]) -> None:
-        kinds = {(m.scopes, m.identity): m for m in group}.values()
-        topics = {topic for m in kinds for topic in (*self._by_name(m), *self._by_identifier(m))}
+        kinds = {(m.scopes, m.identity): m for m in group if records}.values()
+        topics = {topic for m in kinds for topic in (*self._by_name(m), *self._identifying(m))}
         for record in records:
             for topic in topics:
                 self._ties.heed(record, topic)
 
     def _mentions_elsewhere(self) -> set[_Mention]:
         """The namesakes of those without an identifier, and all that share anyone's identifier."""
-        own, found = self._mentions.values(), dict[Any, _Mention]()
-        waiting = {topic for m in own if not m.identity for topic in self._by_name(m)}
-        asked: set[Topic] = set()
-        while waiting:
-            asked |= waiting
-            found |= {f: _Mention(*f) for topic in waiting for f in self._ties.elsewhere(topic)}
-            waiting = {topic for m in found.values() for topic in self._by_name(m)} - asked
-        numbered = {topic for m in (*own, *found.values()) for topic in self._by_identifier(m)}
-        found |= {f: _Mention(*f) for topic in numbered for f in self._ties.elsewhere(topic)}
+        own, found = list(self._mentions.values()), dict[Any, _Mention]()
+
+        def follow(fresh: list[_Mention], topics_of: Callable[[_Mention], list[Topic]]) -> None:
+            asked: set[Topic] = set()
+            while topics := {topic for mention in fresh for topic in topics_of(mention)} - asked:
+                asked |= topics
+                facts = {fact for topic in topics for fact in self._ties.elsewhere(topic)}
+                fresh = [found.setdefault(fact, _Mention(*fact)) for fact in facts]
+
+        follow([mention for mention in own if not mention.identity], self._by_name)
+        follow([*own, *found.values()], self._by_identifier)
         return set(found.values())
 
     def _mentions_in(self, record: Description, withheld: bool) -> Iterator[tuple[str, _Mention]]:

@@ -124,6 +124,10 @@ def derived_by(monkeypatch, write):
     return max(sizes)
 
 
+def changed(profile, cells, **new):
+    return cells | {field_of(profile, name).full_name: text for name, text in new.items()}
+
+
 def test_a_small_change_derives_only_its_neighbours(kb, load, monkeypatch):
     people = [(f"구술{chr(0xAC00 + 588 * n)}", f"N{n}") for n in range(15)]
     interviews = [interview(*person) for person in people]
@@ -134,10 +138,10 @@ def test_a_small_change_derives_only_its_neighbours(kb, load, monkeypatch):
     load(i=interviews, v=videos, n=narrators, c=[collection], p=[row("nlk-project")])
     desk, number = Desk(kb), videos[4][field_of("nlk-video", "동영상 관리번호").full_name]
     writes = [
-        lambda: load(v=[videos[0] | CLOSED]),
+        lambda: load(v=[changed("nlk-video", videos[0], **CLOSED)]),
         lambda: load(v=[video("새 영상", *people[0])]),
-        lambda: load(i=[interviews[2] | {"공개서비스": "비공개"}]),
-        lambda: load(n=[narrators[3] | {"직업": "어업"}]),
+        lambda: load(i=[changed("nlk-interview", interviews[2], 공개서비스="비공개")]),
+        lambda: load(n=[changed("nlk-narrator", narrators[3], 직업="어업")]),
         lambda: load(
             c=[collection | {field_of("nlk-collection", "내용 요약").full_name: "새 요약"}]
         ),
