@@ -146,12 +146,14 @@ class Neighbourhood(Revision):
                     topics_of[key].add(topic)
                 else:
                     heeding[topic].add(key)
+        opened = self.before.decisions.closed_with(self._opened)
+        opened |= self.after.decisions.closed_with(self._opened)
         fresh = self._moved & self._members
         while fresh:
             topics: set[int] = set()
             for key in fresh:
                 old, new = filed[0][key], filed[1][key]
-                topics |= old ^ new if self._is_steady(key) else old | new
+                topics |= old ^ new if key not in opened and self._is_steady(key) else old | new
             found = self.source.tied(topics, HEEDS).union(*(heeding[topic] for topic in topics))
             fresh = (found - self._moved) & self._members
             self._moved |= found
@@ -167,7 +169,7 @@ class Neighbourhood(Revision):
                 or key in catalogue.holds
             ):
                 return False
-        return key not in self._opened and _bearing(self.before, key) == _bearing(self.after, key)
+        return _bearing(self.before, key) == _bearing(self.after, key)
 
     def _build(self) -> set[Key]:
         # In this order: what is told after the edit replaces what was told before it.

@@ -70,7 +70,8 @@ def _said(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[s
 def _published_paths(schema: Schema) -> set[str]:
     """The properties that DSpace, or a new knowledge base, would show to the public."""
     default, plain = FieldPolicy(schema, (), ()), schema.profiles["dc"].fields.values()
-    return {*NAMES, *(field.path for field in plain if not default.hides(field))}
+    # A pseudonym goes with the name that it conceals.
+    return {*NAMES, VV.pseudonym, *(field.path for field in plain if not default.hides(field))}
 
 
 def _metadata(

@@ -6,7 +6,7 @@ from functools import cached_property
 from kb.derivation.access.copies import public_copies
 from kb.derivation.access.statements import Reason
 from kb.derivation.catalogue import Catalogue
-from kb.model.rdf import DCTERMS, RDFS, VV, Graph
+from kb.model.rdf import DCTERMS, RDFS, SKOS, VV, Graph
 from kb.model.records import Record
 from kb.model.schema.profile import Field, Profile
 from kb.model.values.model import Number
@@ -52,7 +52,11 @@ class Selection:
         return self._views[View.STAFF if self.is_staff else View.PUBLIC]
 
     def is_public(self, subject: str, predicate: str, value: str) -> bool:
-        return value in self._views[View.PUBLIC].about(subject).get(predicate, ())
+        """With the name that this view gives the value: a pseudonym's node is in both views."""
+        public = self._views[View.PUBLIC]
+        names = {*public.objects(value, RDFS.label), *public.objects(value, SKOS.altLabel)}
+        is_stated = value in public.about(subject).get(predicate, ())
+        return is_stated and names.issuperset(self.graph.objects(value, RDFS.label))
 
     def all_public(self, subject: str, *predicates: str) -> bool:
         return all(

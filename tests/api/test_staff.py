@@ -1,25 +1,15 @@
 """Tokens, and a running server that follows its knowledge base."""
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
-from tests.support.programs import ENVIRONMENT, eventually, run, serving
+from tests.support.clock import read_the_day_from
+from tests.support.programs import eventually, run, serving
 from tests.support.rows import CLOSED, row, until, video
 
 # The real server, with a calendar that the test can turn.
-WITH_CALENDAR = """
-import datetime, os, pathlib
-import kb.answers.reader
-class Calendar(datetime.date):
-    @classmethod
-    def today(cls):
-        return datetime.date.fromisoformat(pathlib.Path(os.environ["CALENDAR"]).read_text())
-kb.answers.reader.date = Calendar
-from api.cli.main import main
-main()
-"""
 
 
 def test_a_token_from_its_creation_to_its_revocation(load, kb):
@@ -75,10 +65,7 @@ def test_an_embargo_ends_without_a_reload_whether_or_not_the_server_runs(load, k
         (tmp_path / "page").write_text(day)
         (tmp_path / "page").replace(calendar)
 
-    options = {
-        "command": [sys.executable, "-c", WITH_CALENDAR],
-        "env": ENVIRONMENT | {"CALENDAR": str(calendar)},
-    }
+    options = {"prepare": partial(read_the_day_from, calendar)}
     turn_to("2899-12-31")
     with serving(kb, **options) as server:
         assert server.titles() == []

@@ -105,10 +105,10 @@ class Server(httpx.Client):
 
 
 @contextmanager
-def serving(kb, *arguments, env=ENVIRONMENT):
+def serving(kb, *arguments, env=ENVIRONMENT, prepare=None):
     log = Path(kb).parent / f"server-{time.monotonic_ns()}.log"
     log.touch()
-    process = launch(["serve", "--kb", kb, "--port", "0", *arguments], log, log, env)
+    process = launch(["serve", "--kb", kb, "--port", "0", *arguments], log, log, env, prepare)
     try:
         eventually(lambda: "Serving" in log.read_text() or not process.is_alive(), 120)
         assert process.is_alive(), log.read_text()

@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections import Counter
+from contextlib import suppress
 from datetime import date, timedelta
 
 import pytest
@@ -14,9 +15,10 @@ from kb.answers.doubts import groups, in_doubt
 from kb.answers.explanation import explain
 from kb.answers.history import history
 from kb.changes.loading import load_batch, plan_load
+from kb.changes.removal import plan_removal
 from kb.changes.transaction import carry_out, current_pointer, writing
 from kb.derivation.ties import Ties
-from kb.model.errors import KnowledgeBaseError
+from kb.model.errors import KnowledgeBaseError, NotFoundError
 from kb.model.views import View
 from kb.storage.comparison import differences
 from kb.storage.directory import Directory
@@ -77,6 +79,13 @@ def assert_answers_as_from_every_record(directory, random):
             if record.key in catalogue.records and record.number:
                 assert explain(stored, record.number) == explain(whole, record.number)
                 assert history(stored, record.number) == history(whole, record.number)
+        for key in random.sample(sorted(catalogue.records), min(3, len(catalogue.records))):
+            names, with_parts = [catalogue.staff.nodes[key]], random.random() < 0.5
+            with suppress(NotFoundError):
+                expected = plan_removal(whole, names, with_parts)
+                found = plan_removal(stored, names, with_parts)
+                assert found.outcome == expected.outcome
+                assert found.revision.edit.keys == expected.revision.edit.keys
 
 
 def load_as_planned(churn):

@@ -333,13 +333,17 @@ def test_dspace_from_the_staff_view_publishes_nothing_more_when_loaded(mixed, kb
 @pytest.mark.parametrize("seed", [3, 4, 5])
 @pytest.mark.parametrize("name", ["ead", "dspace"])
 def test_no_withheld_value_comes_out_through_a_staff_export(name, seed, tmp_path):
-    tables = World(seed, seed).tables.items()
+    tables = (world := World(seed, seed)).tables.items()
     files = [write_csv(tmp_path / f"{profile}.csv", rows) for profile, rows in tables]
     assert api.load(files, kb=tmp_path / "kb", open_by_default=True)["loaded"]
     api.export(tmp_path / "out", kb=tmp_path / "kb", format=name, view="staff")
     assert api.load(tmp_path / "out", kb=tmp_path / "new", open_by_default=True)["loaded"]
     public, staff = (
-        set(re.findall(rf"{SECRET}\d+x\d+", "\n".join(dump(tmp_path / "new", view))))
+        set(
+            re.findall(
+                rf"{SECRET}\d+x\d+|{world.real_name}", "\n".join(dump(tmp_path / "new", view))
+            )
+        )
         for view in ("public", "staff")
     )
     assert titles(tmp_path / "new", "public")
