@@ -144,7 +144,7 @@ def _no_longer_in_their_file(intake: Intake) -> list[Problem]:
         elif own and (entry.record.file, entry.profile) in tables and own.isdisjoint(present):
             absent[entry.record.file].append(entry.number)
     for file, profile in tables:
-        if stored.derived and len(near) < stored.derived.workings.size:
+        if stored.derived:
             keys = (entry.key for entry in near.values())
             count, lowest = stored.derived.workings.filed_in(file, profile.id, keys, _LISTED)
             absent[file] += lowest

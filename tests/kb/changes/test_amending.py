@@ -113,6 +113,8 @@ def test_random_writes_give_what_a_rebuild_gives(kb, seed):
         if step % 12 == 11:
             assert_answers_as_from_every_record(directory, churn.random)
     assert_searches_as_rebuilt(kb)
+    with reading(directory) as stored:
+        assert stored.derived.workings.size == len(stored.catalogue().ties.numbers)
     assert amended["load"] > 3
     for days in (2, 3, 4):
         current_pointer(directory, day := date.today() + timedelta(days))
