@@ -1,3 +1,7 @@
+import gc
+import os
+import shutil
+
 import pytest
 from hypothesis import settings
 
@@ -11,6 +15,18 @@ from tests.support.rows import write_csv
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+MEMORY, ROOM = "/dev/shm", 4 * 2**30
+
+
+def pytest_configure():
+    """A third of the suite's time would be spent waiting for a disk to sync."""
+    if os.access(MEMORY, os.W_OK) and shutil.disk_usage(MEMORY).free > ROOM:
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", MEMORY)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -21,7 +21,15 @@ class StoreGraph(Graph):
 
     def __init__(self, store: Store, ontology: Graph) -> None:
         super().__init__()
-        self._store, self._ontology = store, ontology
+        self._held, self._ontology = [store], ontology
+
+    @property
+    def _store(self) -> Store:
+        return self._held[0]
+
+    def close(self) -> None:
+        """A store has no way to close but to lose its last reference, and plans hold cycles."""
+        self._held.clear()
 
     def about(self, subject: str) -> dict[str, list[str]]:
         if (node := self.nodes.get(subject)) is None:
@@ -67,7 +75,7 @@ class AmendedGraph(StoreGraph):
 
     def __init__(self, base: StoreGraph, gone: Iterable[Triple], come: Iterable[Triple]) -> None:
         super().__init__(base._store, base._ontology)
-        self._base = base
+        self._base, self._held = base, base._held
         said: dict[str, set[tuple[str, str]]] = {}
         for triples, amend in ((gone, set.discard), (come, set.add)):
             for subject, predicate, value in triples:

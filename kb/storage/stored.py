@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -167,6 +167,15 @@ def nothing_stored(
 
 
 @contextmanager
+def _open_graph(generation: Path, view: View, rules: Rules) -> Iterator[StoreGraph]:
+    with (
+        open_view(generation, view) as store,
+        closing(StoreGraph(store, rules.schema.ontology.graph)) as graph,
+    ):
+        yield graph
+
+
+@contextmanager
 def open_stored(
     directory: Directory,
     pointer: Pointer,
@@ -182,8 +191,7 @@ def open_stored(
         if directory.is_fresh(pointer, rules.today, settings):
             # Whatever cannot be opened is built again by the next write.
             with suppress(OSError):
-                stores = {view: opened.enter_context(open_view(generation, view)) for view in View}
-                graphs = {v: StoreGraph(stores[v], rules.schema.ontology.graph) for v in View}
+                graphs = {v: opened.enter_context(_open_graph(generation, v, rules)) for v in View}
                 workings = opened.enter_context(
                     open_workings(directory.workings(pointer), generation)
                 )

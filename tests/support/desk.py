@@ -5,10 +5,12 @@ import shlex
 from contextlib import chdir
 from pathlib import Path
 
+from pyoxigraph import RdfFormat
 from typer.testing import CliRunner
 
 from api.cli.main import app
 from kb.model.errors import VivavoceError
+from kb.model.memory import without_cycle_collection
 from kb.model.views import View
 from kb.storage.directory import Directory
 from kb.storage.leases import open_view
@@ -21,7 +23,8 @@ class Desk:
 
     def __call__(self, line, status=0):
         """What the command prints."""
-        with chdir(self.folder):
+        # A load turns the collector off for the rest of its process.
+        with chdir(self.folder), without_cycle_collection():
             done = CliRunner().invoke(app, [*shlex.split(line), "--kb", str(self.kb)])
         if isinstance(done.exception, VivavoceError):
             code, said = 2, f"{done.output}Error: {done.exception}"
@@ -45,7 +48,8 @@ class Desk:
         if not directory.exists():
             return ""
         with open_view(directory.generations / directory.pointer().generation, view) as store:
-            return "\n".join(sorted(str(q) for q in store if "/id/" in q.subject.value))
+            lines = store.dump(format=RdfFormat.N_QUADS).decode().split(" .\n")
+        return "\n".join(sorted(line for line in lines if "/id/" in line.partition(" ")[0]))
 
     def shows(self, *markers, view=View.PUBLIC):
         text = self.text(view)

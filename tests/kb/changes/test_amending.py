@@ -5,6 +5,7 @@ import shutil
 from collections import Counter
 from contextlib import suppress
 from datetime import date, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +20,7 @@ from kb.changes.removal import plan_removal
 from kb.changes.transaction import carry_out, current_pointer, writing
 from kb.derivation.ties import Ties
 from kb.model.errors import KnowledgeBaseError, NotFoundError
+from kb.model.memory import without_cycle_collection
 from kb.model.views import View
 from kb.storage.comparison import differences
 from kb.storage.directory import Directory
@@ -239,3 +241,11 @@ def test_check_finds_an_index_entry_that_the_ledger_does_not_give(kb, load):
     assert "public index has a wrong entry" in Desk(kb)("check", status=1)
     assert "repaired" in Desk(kb)("check --repair")
     assert_as_derived(directory)
+
+
+def test_a_write_leaves_no_store_open(kb, load):
+    load(dc=[row("dc", title="One")])
+    with without_cycle_collection():
+        load(dc=[row("dc", title="Two")])
+        files = [os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()]
+    assert [file for file in files if str(kb) in file] == []
