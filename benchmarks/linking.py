@@ -12,7 +12,7 @@ from kb.answers.linking.entities import Entity
 from kb.answers.linking.proposals import LOWEST_SCORE, propose
 from kb.model.folding import in_both_scripts
 from kb.model.kinds import Kind
-from kb.storage.search.tokens import readings
+from kb.model.values.readings import readings
 
 _FAMILY = "王李张刘陈杨黄赵吴周徐孙马朱胡郭何林罗郑梁谢宋唐许韩冯邓曹彭曾萧田董潘袁蔡蒋余杜叶程苏魏吕丁任卢姚沈"
 _GIVEN = (

@@ -10,7 +10,8 @@ from api.graphql.context import Context
 from kb.answers.browse.views import Named
 from kb.model.errors import QueryError
 from kb.model.messages import LANGUAGES, language_of
-from kb.model.rdf import is_literal, lexical
+from kb.model.order import typed_place
+from kb.model.rdf import VV, is_literal, lexical
 from kb.storage.search.index import Summary
 
 Method = TypeVar("Method")
@@ -53,11 +54,24 @@ async def terms(info: Info, iri: str, *predicates: str) -> list[str]:
     return list(dict.fromkeys(term for values in found for term in values))
 
 
+async def _with_order(
+    info: Info, iri: str, predicates: tuple[str, ...]
+) -> tuple[list[str], Callable[[str], int]]:
+    """Both are read in one batch."""
+    found, orders = await asyncio.gather(
+        terms(info, iri, *predicates), terms(info, iri, VV.valueOrder)
+    )
+    return found, typed_place(orders, predicates[0])
+
+
 async def linked(info: Info, iri: str, owl_class: str | None, *predicates: str) -> list[Any]:
-    nodes = [term for term in await terms(info, iri, *predicates) if not is_literal(term)]
+    found, place = await _with_order(info, iri, predicates)
+    nodes = [term for term in found if not is_literal(term)]
     info.context.spend(len(nodes))
     objects = (as_object(named, owl_class) for named in await info.context.named.load_many(nodes))
-    return sorted(filter(None, objects), key=lambda thing: (thing.known_as, thing.iri))
+    return sorted(
+        filter(None, objects), key=lambda thing: (place(thing.iri), thing.known_as, thing.iri)
+    )
 
 
 def links(description: str, owl_class: str | None, *predicates: str) -> Any:
@@ -76,9 +90,8 @@ def link(description: str, owl_class: str | None, *predicates: str) -> Any:
 
 def texts(description: str, *predicates: str) -> Any:
     async def resolve(root: Any, info: Info):  # type: ignore[no-untyped-def]
-        return [
-            lexical(term) for term in await terms(info, root.iri, *predicates) if is_literal(term)
-        ]
+        found, place = await _with_order(info, root.iri, predicates)
+        return [lexical(term) for term in sorted(found, key=place) if is_literal(term)]
 
     return strawberry.field(resolver=resolve, description=description)
 

@@ -61,7 +61,8 @@ def find_matches(
     with without_cycle_collection():
         catalogue = stored_catalogue(directory, progress)
         public, staff = catalogue.views().values()
-        ours = [entity for entity in entities_of(staff) if entity.kind in kinds]
+        lexicon = catalogue.rules.schema.ontology.lexicon
+        ours = [entity for entity in entities_of(staff, lexicon) if entity.kind in kinds]
     if authority:
         source = printable(authority.resolve().name)
     elif endpoint:
@@ -70,7 +71,7 @@ def find_matches(
         service = service_named(endpoint)
         lookup = Lookup(service, directory.settings().contact_email, progress)
         # From the public graph, so that not even a spelling that only a closed record has can leave.
-        shown = [entity for entity in entities_of(public) if entity.kind in kinds]
+        shown = [entity for entity in entities_of(public, lexicon) if entity.kind in kinds]
         ids, source = {entity.id for entity in shown}, service.source
         ours = [entity for entity in ours if entity.id in ids]
         theirs = list(authority_entities(lookup.about(sorted({n for e in shown for n in e.names}))))

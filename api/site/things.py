@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fastapi import APIRouter
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 
 from api.http.graphs import graph_response, wants_page
 from api.site.diagram import Neighbour, lay_out
@@ -170,6 +170,10 @@ def thing(request: Request, short: str) -> Response:
     iri = visit.view.iri(short)
     if iri is None or not visit.view.named([iri])[iri].types:
         raise HTTPException(404, NOT_FOUND)
+    if short_id(iri) != short and not visit.view.is_merged(short):
+        # Not for good: a record that is loaded later may part the two again.
+        query = f"?{request.url.query}" * bool(request.url.query)
+        return RedirectResponse(short_id(iri) + query, 302)
     return (
         _page(visit, iri)
         if wants_page(request)

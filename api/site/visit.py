@@ -16,17 +16,17 @@ from kb.answers.browse.views import OpenView
 from kb.model.folding import fold, narrow
 from kb.model.kinds import short_id
 from kb.model.messages import LANGUAGES, language_of, translated, translations
+from kb.model.scripts import has_han, has_hangul
 from kb.model.values.measures import clock
-from kb.storage.search.tokens import HAN, HANGUL
 
 _QUALITY = re.compile(r"q=(\d(?:\.\d*)?)")
 
 
 def script_of(text: str) -> str:
     """A language tag for catalogue text, which decides the browser's font and line breaks."""
-    if HANGUL.search(text):
+    if has_hangul(text):
         return "ko"
-    if not HAN.search(text):
+    if not has_han(text):
         return ""
     start = "".join(narrow(text[:200]).split()).casefold()
     return "zh-Hans" if fold(start) == start else "zh-Hant"

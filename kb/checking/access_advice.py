@@ -71,7 +71,7 @@ def advise_on_access(row: Description, catalogue: Catalogue) -> Iterator[Problem
         yield row.problem(path, remark)
     for path, cells in record.record.cells.items() if row.key in catalogue.decisions.public else ():
         field = record.profile.fields[path]
-        if field.check == "consentForm" and all(says_none(t) or says_unknown(t) for t in cells):
+        if "consentForm" in field.checks and all(says_none(t) or says_unknown(t) for t in cells):
             yield row.problem(path, _NO_FORM)
         lists = catalogue.rules.schema.words
         asks = field.wording == "advice" and any(read_wording(t, "remarks", lists) for t in cells)

@@ -46,6 +46,7 @@ _NOT_CONSTRAINTS = {
         ]
     ),
 }
+_DECIMAL = re.compile(rf'"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"\^\^<{re.escape(XSD.decimal)}>')
 _KINDS: dict[str, Test] = {
     SH.IRI: lambda term: not (is_literal(term) or is_blank(term)),
     SH.Literal: is_literal,
@@ -184,6 +185,8 @@ class Compiler:
     def _test(self, name: str, argument: str) -> Test:
         """A constraint that each value meets or fails by itself."""
         match name:
+            case "datatype" if argument == XSD.decimal:
+                return lambda term: bool(_DECIMAL.fullmatch(term))
             case "datatype" if argument == XSD.string:
                 return lambda term: term[0] == '"' == term[-1]
             case "nodeKind" if argument in _KINDS:

@@ -13,11 +13,12 @@ from kb.derivation.access.pseudonyms import Pseudonyms, person_topic
 from kb.derivation.access.redaction import Redaction
 from kb.derivation.access.statements import NEVER, with_end_dates
 from kb.derivation.access.veil import Veil
+from kb.derivation.claims import tell_claims
 from kb.derivation.graph.builder import GraphBuilder
 from kb.derivation.graph.matches import ACCEPTED, Match, with_matches
 from kb.derivation.graph.writer import Writer
 from kb.derivation.joins.groups import joined_groups
-from kb.derivation.joins.people import People
+from kb.derivation.joins.people import People, former_person_topic
 from kb.derivation.joins.renditions import Renditions
 from kb.derivation.joins.signs import id_topic, signs
 from kb.derivation.joins.structure import Structure
@@ -81,6 +82,7 @@ class Catalogue:
         for key, carried in by_form[Form.CARRIED].items():
             self.records[key] = _filled_in(self.records.get(key), carried)
         self._note_signs()
+        tell_claims(self.records.values(), ties)
         self.holds = by_form[Form.HOLD]
         self.structure = gated = Structure(self.records.values(), rules.schema, ties)
         if self.holds:
@@ -121,6 +123,9 @@ class Catalogue:
     def _concealment(self) -> tuple[Pseudonyms, Veil]:
         structure, decisions = self.structure, self.decisions
         pairs = [(match.one, match.other) for match in self.accepted]
+        # A match may name someone by an IRI that they had before their name was read better.
+        ends = sorted({end for pair in pairs for end in pair})
+        pairs += [(e, now) for e in ends for now in self.ties.known(former_person_topic(e))]
         while True:
             pseudonyms = Pseudonyms(
                 structure,
@@ -205,18 +210,30 @@ class Catalogue:
     def public_graph(self) -> Graph:
         return self.public.writer.graph
 
+    def accepted_in(self, view: View) -> list[Match]:
+        """A match holds for a thing whose IRI has moved since."""
+        writer = (self.public if view is View.PUBLIC else self.staff).writer
+
+        def now(own_id: str) -> str:
+            # A withheld thing may have the IRI that a public one once had.
+            return own_id if self.staff.writer.has(own_id) else writer.current_id(own_id)
+
+        return [
+            match._replace(one=now(match.one), other=now(match.other)) for match in self.accepted
+        ]
+
     def views(self) -> dict[View, Graph]:
         """As they are stored, with the accepted matches applied."""
         staff, public, rules = self.staff_graph, self.public_graph, self.rules
         # A match would tie a pseudonym to an authority's record, or to another pseudonym.
         people = (person.people for person in self.pseudonyms.concealed if self.accepted)
         hidden = {local_id(self.veil(key)) for keys in people for key in keys}
-        shown = [match for match in self.accepted if hidden.isdisjoint((match.one, match.other))]
+        shown = [m for m in self.accepted_in(View.PUBLIC) if hidden.isdisjoint((m.one, m.other))]
         return {
             view: with_matches(graph, matches, rules.schema, rules.base_iri, public.nodes)
             for view, graph, matches in (
                 (View.PUBLIC, public, shown),
-                (View.STAFF, staff, self.accepted),
+                (View.STAFF, staff, self.accepted_in(View.STAFF)),
             )
         }
 

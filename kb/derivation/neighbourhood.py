@@ -6,7 +6,6 @@ and starts again with those, until none is.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
 from typing import Any
 
 from kb.derivation.access.doubts import Reach
@@ -34,7 +33,7 @@ from kb.model.views import View
 
 _PLAIN_READERS = (
     *("text", "phrase", "label", "source", "address", "extension", "date", "term", "language"),
-    *("person", "agent", "organization", "place", "event", "subject"),
+    *("person", "agent", "organization", "place", "event", "subject", "format", "coverage"),
 )
 _PASSES = 12
 """How often the most records may be derived. A long chain of links brings in one a pass."""
@@ -218,7 +217,9 @@ class Neighbourhood(Revision):
     def _referring(self) -> set[Key]:
         """Where a match changes what stands for a thing, all that names the thing changes."""
         prefix = f"{self.rules.base_iri}id/"
-        changed = set(self.before.accepted) ^ set(self.after.accepted)
+        was, now = ({(v, m) for v in View for m in one.accepted_in(v)} for one in self._both)
+        changed = {match for _, match in was ^ now}
+        self._groups = joined_groups((m.one, m.other) for _, m in was | now if is_own_id(m.other))
         self._nodes |= {prefix + end for match in changed for end in match[:2] if is_own_id(end)}
         self._nodes |= self._checked_with_the_rows()
         while True:
@@ -248,11 +249,6 @@ class Neighbourhood(Revision):
             said = (graph.about(node).items() for node in list(found))
             found.update(*(values for node in said for p, values in node if p != DCTERMS.hasPart))
         return {node for node in found if node.startswith(f"{self.rules.base_iri}id/")}
-
-    @cached_property
-    def _groups(self) -> dict[str, frozenset[str]]:
-        matches = (match for catalogue in self._both for match in catalogue.accepted)
-        return joined_groups((m.one, m.other) for m in matches if is_own_id(m.other))
 
     def _complete_nodes(self, prefix: str) -> None:
         """Gives all four graphs the same nodes, and with any matched thing its whole group."""

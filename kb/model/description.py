@@ -12,7 +12,8 @@ from kb.model.records import Record, Slot
 from kb.model.schema.profile import Field, Profile
 from kb.model.schema.schema import Schema
 from kb.model.values.model import Remark, Term, Value, When
-from kb.model.values.readers import read_cell
+from kb.model.values.names import as_likely_body
+from kb.model.values.readers import one_each, read_cell
 
 Key = tuple[str, ...]
 """A profile id or a kind of node, then whatever tells two of them apart."""
@@ -26,8 +27,12 @@ class Description:
     profile: Profile
     values: dict[str, tuple[Value, ...]]
     key: Key
-    birth: When | None
-    """Tells namesakes apart, even in a view that leaves the date out."""
+    births: tuple[When | None, ...]
+    """One for each narrator. They tell namesakes apart, even in a view that leaves the dates out."""
+
+    @property
+    def birth(self) -> When | None:
+        return self.births[0] if len(self.births) == 1 else None
 
     def get(self, predicate: str, kind: type[V]) -> list[V]:
         """The values of this kind that the record gives for a property."""
@@ -36,7 +41,7 @@ class Description:
             return []
         for path, term in self.profile.conditional_copies.get(predicate, ()):
             if self.holds(term):
-                values += self.values.get(path, ())
+                values += tuple(v for v in self.values.get(path, ()) if v.may_be(predicate))
         return [value for value in values if isinstance(value, kind)]
 
     def keys(self, predicate: str) -> list[str]:
@@ -106,7 +111,7 @@ def describe(record: Record, schema: Schema) -> Description:
             "no longer has. Put its Turtle file back in profiles/."
         )
     values: dict[str, tuple[Value, ...]] = {}
-    birth = None
+    births: tuple[When | None, ...] = ()
     for path, field in profile.fields.items():
         cells = record.cells.get(path)
         if not cells:
@@ -116,12 +121,22 @@ def describe(record: Record, schema: Schema) -> Description:
             read += read_cell(cell, field, schema.ontology)
         if read:
             values[path] = read
-            if field.is_birth_date and isinstance(read[0], When) and read[0].earliest:
-                birth = read[0]
+            if field.is_birth_date:
+                births = tuple(v if isinstance(v, When) and v.earliest else None for v in read)
     for path in list(values):
-        if titles := profile.fields[path].roles_from:
-            values[path] = _with_roles(values[path], values.get(titles, ()))
-    return Description(record, profile, values, _key(profile, values), birth)
+        field = profile.fields[path]
+        if field.roles_from:
+            values[path] = _with_roles(values[path], values.get(field.roles_from, ()))
+        if field.one_per and len(subjects := values.get(field.one_per, ())) > 1:
+            values[path] = one_each(values[path], len(subjects))
+    description = Description(record, profile, values, _key(profile, values), births)
+    for path, term in profile.conditional_copies.get(VV.issuer, ()):
+        if path in values and description.holds(term):
+            values[path] = tuple(
+                as_likely_body(v, schema.ontology.lexicon) if v.may_be(VV.issuer) else v
+                for v in values[path]
+            )
+    return description
 
 
 def _with_roles(names: tuple[Value, ...], titles: tuple[Value, ...]) -> tuple[Value, ...]:

@@ -5,18 +5,44 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 
-_HAN = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
+from kb.model.scripts import HAN, HANGUL, has_han
+from kb.model.tables import table_rows
+
 _MIDDLE_DOTS = str.maketrans(dict.fromkeys("•・‧∙ㆍ\u119e", "·"))
-_SPACE_BESIDE_WIDE = re.compile(" (?:(?=[\u3400-\ud7a3])|(?<=[\u3400-\ud7a3] ))")
+_SPACE_BESIDE_WIDE = re.compile(f" (?:(?=[{HAN}{HANGUL}])|(?<=[{HAN}{HANGUL}] ))")
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 
 @cache
-def _converter(table: str) -> Callable[[str], str]:
+def _to_traditional() -> Callable[[str], str]:
     import opencc
 
-    convert: Callable[[str], str] = opencc.OpenCC(table).convert
+    convert: Callable[[str], str] = opencc.OpenCC("s2t").convert
     return convert
+
+
+def traditional(text: str) -> str:
+    """A guess, on which no key may depend."""
+    return _to_traditional()(text)
+
+
+@cache
+def _simplifications() -> tuple[dict[int, str], dict[str, str], re.Pattern[str]]:
+    rows = table_rows("simplified")
+    phrases = {old: new for old, new in rows if len(old) > 1}
+    characters = {ord(old): new for old, new in rows if len(old) == 1}
+    starts = re.escape("".join({phrase[0] for phrase in phrases}))
+    longest_first = "|".join(sorted(phrases, key=len, reverse=True))
+    return characters, phrases, re.compile(f"(?=[{starts}])({longest_first})")
+
+
+def simplified(text: str) -> str:
+    """By a fixed table, since IRIs are made from it."""
+    if not has_han(text):
+        return text
+    characters, phrases, phrase = _simplifications()
+    pieces = enumerate(phrase.split(text))
+    return "".join(phrases[piece] if n % 2 else piece.translate(characters) for n, piece in pieces)
 
 
 def narrow(text: str) -> str:
@@ -27,7 +53,7 @@ def narrow(text: str) -> str:
 @lru_cache(maxsize=65536)
 def fold(text: str) -> str:
     text = "".join(narrow(text).split()).casefold().translate(_MIDDLE_DOTS)
-    return _converter("t2s")(text) if _HAN.search(text) else text
+    return simplified(text)
 
 
 def fold_sentence(text: str) -> str:
@@ -36,11 +62,11 @@ def fold_sentence(text: str) -> str:
     if text.isascii():
         return text
     text = _SPACE_BESIDE_WIDE.sub("", text).replace("’", "'")
-    return _converter("t2s")(text) if _HAN.search(text) else text
+    return simplified(text)
 
 
 def in_both_scripts(text: str) -> list[str]:
-    return list(dict.fromkeys((text, _converter("t2s")(text), _converter("s2t")(text))))
+    return list(dict.fromkeys((text, simplified(text), traditional(text))))
 
 
 def fold_heading(text: str) -> str:

@@ -26,6 +26,8 @@ class Kind(StrEnum):
 
 CONTAINERS = (Kind.PROJECT, Kind.COLLECTION, Kind.RECORD_SET)
 TESTIMONY = (Kind.ITEM, Kind.INTERVIEW)
+BOOKKEEPING = (VV.valueOrder, VV.formerId)
+"""Properties that say nothing to a reader."""
 
 _ORDER = list(Kind)
 _BY_CLASS = {kind.owl_class: kind for kind in Kind}

@@ -6,6 +6,7 @@ An IRI is itself, a blank node starts with `_:`, and a literal is in N-Triples f
 import json
 from collections.abc import Iterable, Iterator
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from json.encoder import encode_basestring
 
@@ -50,7 +51,7 @@ PREFIXES = {
 }
 
 
-def literal(value: str | int | date) -> str:
+def literal(value: str | int | date | Decimal) -> str:
     if isinstance(value, str):
         # JSON's string escapes are a subset of N-Triples'.
         return encode_basestring(value)
@@ -58,7 +59,10 @@ def literal(value: str | int | date) -> str:
 
 
 @lru_cache(maxsize=65536, typed=True)
-def _typed_literal(value: int | date) -> str:
+def _typed_literal(value: int | date | Decimal) -> str:
+    if isinstance(value, Decimal):
+        # As the store writes it back.
+        return f'"{value.normalize() + 0:f}"^^<{XSD.decimal}>'
     if isinstance(value, bool):
         return f'"{str(value).lower()}"^^<{XSD.boolean}>'
     if isinstance(value, int):

@@ -10,7 +10,7 @@ from kb.derivation.access.wording import column_purpose
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, VV
 from kb.model.schema.word_lists import WordLists
-from kb.model.values.dates import parse_date
+from kb.model.values.dates import exact_date
 from loaders.mapping.column_map import ColumnMap, column_key
 from loaders.mapping.headers import HeaderIndex, Target
 from loaders.reading.documents.entries import Entry, as_sheet
@@ -109,7 +109,7 @@ def _path(name: str, lists: WordLists) -> str | None:
 
 def _is_to_come(text: str) -> bool:
     try:
-        return (parse_date(text).latest or date.max) > date.today()
+        return (exact_date(text).latest or date.max) > date.today()
     except ValueError:
         return True
 

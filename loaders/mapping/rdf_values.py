@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from kb.model.kinds import BOOKKEEPING
+from kb.model.order import typed_place
 from kb.model.rdf import (
     CONCEPT,
     DCTERMS,
@@ -32,6 +34,7 @@ _DERIVED = {
         VV.inheritedDescriptionFrom,
     ),
     *(VV.sourceFile, VV.sourceCells, VV.withheldBecause, VV.opensOn, VV.extraColumn),
+    *(*BOOKKEEPING, VV.span, VV.ongoing),
 }
 
 
@@ -67,13 +70,18 @@ def field_texts(
         graph.value(part, VV.involves): graph.text(part, VV.role)
         for part in sorted(graph.objects(node, VV.involvement) * field.lead_in)
     }
-    texts = [
-        (f"{roles[term]}：" if term in roles else "") + _text(graph, term, field, ontology)
+    texts = {
+        term: (f"{roles[term]}：" if term in roles else "") + _text(graph, term, field, ontology)
         for term in graph.objects(node, field.path)
         if term not in entailed
-    ]
+    }
+    place, labels = (
+        typed_place(graph.objects(node, VV.valueOrder), field.path),
+        graph.texts(node, RDFS.label),
+    )
     # The first of several titles is the label.
-    return sorted(texts, key=lambda text: (text not in graph.texts(node, RDFS.label), text))
+    ordered = sorted(texts, key=lambda term: (texts[term] not in labels, place(term), texts[term]))
+    return [texts[term] for term in ordered]
 
 
 def other_values(

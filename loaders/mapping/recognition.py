@@ -126,6 +126,9 @@ class Recogniser:
 
 def _lacks_most(reading: Reading) -> bool:
     profile = reading.index.profile
+    if profile.joins_by_name:
+        # Without a name, its columns are those of any table.
+        return reading.missing > 0
     return profile.whole_header and 3 * reading.fields < 2 * len(profile.fields)
 
 

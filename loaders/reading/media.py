@@ -1,5 +1,6 @@
 """What a file really is, by its content: MediaInfo for sound and video, Pillow for pictures."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,6 +15,7 @@ from kb.model.errors import UnreadableFileError
 from kb.model.messages import worded
 from kb.model.problems import Problem
 from kb.model.progress import Progress
+from kb.model.scripts import has_han
 from loaders.reading.encodings import decode
 from loaders.reading.folders import content_of, printable, walk
 from loaders.reading.subtitles import has_cues, read_cues
@@ -47,6 +49,10 @@ _SIGNATURES = {
     "RTF": b"{\\rtf",
     **dict.fromkeys(("DOCX", "XLSX", "OFD", "ODT"), b"PK"),
 }
+_TITLE = re.compile("《[^《》]*》|<[^<>]*>")
+_STRAY_MARK = re.compile(
+    r"""[，。、；：？！…（）?!;"()]|(?<!\d)[,.:]|[,.:](?!\d)|(?<![A-Za-z]) | (?![A-Za-z])"""
+)
 _BITS = {"1": 1, "L": 8, "P": 8, "LA": 8, "I;16": 16, "I;16B": 16}
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
@@ -136,16 +142,24 @@ def _picture(path: Path) -> Facts | None:
         return None
 
 
+def _stray_marks(line: str) -> str:
+    """Chinese subtitles have full-width spaces for punctuation, outside the titles of works."""
+    return "".join(_STRAY_MARK.findall(_TITLE.sub("", line.strip()))) if has_han(line) else ""
+
+
 def _subtitles(path: Path, name: str, encoding: str | None) -> Facts | None:
     text = decode(content_of(path), name, encoding)
     lines = [line for cue in read_cues(text, name) for line in cue.lines] if has_cues(text) else []
     if not lines:
         return None
+    stray = {at: marks for at, line in lines if (marks := _stray_marks(line))}
     number, longest = max(lines, key=lambda line: len(line[1]))
     return {
         "format": "VTT" if text.startswith("WEBVTT") else "SRT",
         "line_length": len(longest),
         "longest_line": number,
+        "punctuation": "".join(dict.fromkeys("".join(stray.values()))).replace(" ", "␣") or ABSENT,
+        "punctuated_line": min(stray, default=None),
     }
 
 

@@ -20,7 +20,19 @@ from tests.support.archives import read
 from tests.support.rows import CLOSED, SCHEMA, row
 
 KOREANS = ("홍길동", "성춘향", "심청이", "홍길동")
-CHINESE = ("陈大文", "陳大文", "张三", "李四", "Ann Able", "Able, Ann")
+CHINESE = (
+    "陈大文",
+    "陳大文",
+    "张三",
+    "李四",
+    "Ann Able",
+    "Able, Ann",
+    "张三先生",
+    "王杰",
+    "王傑",
+    "匿名",
+    "本人",
+)
 PLACES = (
     "江苏省南京市",
     "南京市(320100)",
@@ -29,6 +41,9 @@ PLACES = (
     "青河村(610100)",
     "철원군 동송읍",
     "철원군",
+    "南京",
+    "鼓楼区",
+    "口述者家中",
 )
 TOPICS = ("青河修库", "青河修庫", "大水", "농사", "피란", "Ferry", "ferry")
 CONTENTS = "1. 유년 --00:00:00 --00:09:59\n2. 피란 --00:10:00 --00:19:59"
@@ -42,7 +57,10 @@ def in_days(days):
 
 class Churn:
     def __init__(
-        self, seed, directory, families=("korean", "described", "finding_aid", "photos", "heritage")
+        self,
+        seed,
+        directory,
+        families=("korean", "described", "finding_aid", "photos", "heritage", "authority"),
     ):
         self.random, self.directory = Random(seed), directory
         self.makers = [getattr(self, f"_{family}") for family in families]
@@ -116,6 +134,8 @@ class Churn:
                 "口述者出生日期": born,
                 "主题名称": pick("治水", "迁村"),
             }
+            cells |= {"历史事件名称": pick(*TOPICS[:3]), "采集时间": pick("20200102", "20210304")}
+            cells |= {"历史事件发生时间": pick("1950", "1951"), "采集地点": pick(*PLACES)}
             cells |= {"密级": pick("公开", "公开", "内部")}
             fields, key = SCHEMA.profiles["dat59"].fields, SCHEMA.profiles["dat59"].keys[0]
             codes = (fields[path] for path in key if fields[path].reader == "code")
@@ -177,6 +197,18 @@ class Churn:
                 return "ich-bearer", cells | {"项目名称": pick(*TOPICS[:3])} | state
         cells = {"标识符": pick("W1", "W2", "W3"), "非遗项目": pick(*TOPICS[:3])}
         return "wht99", cells | state | {"创作者": pick(*CHINESE), "空间范围": pick(*PLACES)}
+
+    def _authority(self):
+        pick = self.pick
+        kind, names = pick(
+            ("person", CHINESE[:9]),
+            ("place", PLACES),
+            ("event", TOPICS),
+            ("organization", ("国家图书馆", "国图")),
+        )
+        cells = {"identifier": pick("A1", "A2"), "name": pick(*names), "other names": pick(*names)}
+        cells |= self.maybe(0.5, date=pick("1936/2001", "1950/1953"))
+        return f"authority-{kind}", cells | {"access": pick("open", "open", "closed")}
 
     def batch(self, size=None):
         tables = {}

@@ -56,6 +56,7 @@ class Visitor:
         self._server, self.answers = server, {}
 
     def ask(self, method, path, **options):
+        assert path.startswith("/"), path
         reply = self._server.request(method, path, **options)
         assert reply.status_code < 500, (path, reply.text)
         headers = sorted(pair for pair in reply.headers.items() if pair[0] != "date")

@@ -21,6 +21,8 @@ _SAMPLES = {
     "sittings": "1차, 20210601, 철원군, 00시간30분00초",
     "extent": "파일 1개, 00시간30분00초, 82MB",
     "passages": "없음",
+    "latitude": "38.1",
+    "longitude": "127.3",
 }
 _BY_PROPERTY = {
     VV.matchOne: ("a" * 20, "b" * 20),

@@ -9,6 +9,7 @@ SECRET = "秘"
 """Every withheld word has this in it, unless it is meant to collide with a public one."""
 
 NAMES = ("陈大文", "陳大文", "张三", "李四", "홍길동", "성춘향")
+VARIANTS = ("王杰", "王傑", "张三先生", "李四(1901-1980)", "匿名")
 PLACES = (
     "江苏省南京市",
     "江蘇省南京市",
@@ -17,6 +18,9 @@ PLACES = (
     "青河村",
     "青河村(610100)",
     "철원군 동송읍",
+    "南京",
+    "鼓楼区",
+    "口述者家中",
 )
 TOPICS = ("青河修库", "青河修庫", "大水", "농사", "피란")
 GROUPS = ("治水", "迁村", "遷村")
@@ -49,7 +53,7 @@ class _Maker:
     def value(self, field):
         match field.reader:
             case "person" | "agent":
-                return self.pick(NAMES)
+                return self.pick(NAMES + VARIANTS)
             case "place":
                 return self.pick(PLACES)
             case "event" | "subject" | "element" | "organization":
@@ -58,7 +62,17 @@ class _Maker:
                 return self.day()
             case "term":
                 return sample(field, 0 if field.governs else self.random.randrange(9))
-            case "text" | "phrase" | "label" | "code" | "fileList" | "fileName" | "name":
+            case (
+                "text"
+                | "phrase"
+                | "label"
+                | "format"
+                | "related"
+                | "code"
+                | "fileList"
+                | "fileName"
+                | "name"
+            ):
                 return self.word()
         return sample(field)
 
@@ -73,6 +87,7 @@ class World:
         self._chinese()
         self._photographs()
         self._doubted_and_concealed()
+        self._authorities()
         for _ in self._secret.some(2):
             self._add(self._secret, "wht99-plan", 非遗项目=self._secret.pick(TOPICS))
         for rows in self.tables.values():
@@ -172,6 +187,14 @@ class World:
         people = {"空间范围": maker.pick(PLACES), "创作者": maker.pick(NAMES)}
         self._add(maker, "wht99", 标识符=own, 开放状态=state, **people | linked)
 
+    def _authorities(self):
+        for maker, state in ((self._open, "open"), (self._secret, "closed")):
+            for kind, names in (("person", NAMES), ("place", PLACES), ("event", TOPICS)):
+                for _ in maker.some(2):
+                    cells = {f"{kind} name": maker.pick(names), "other names": maker.pick(names)}
+                    cells |= {"identifier": maker.word(), "date": maker.day(), "access": state}
+                    self.tables.setdefault(f"authority-{kind}", []).append(cells)
+
     def _photographs(self):
         self._add(self._open, "photo-fonds", 全宗號="001")
         self._add(self._secret, "photo-fonds", 全宗號="002")
@@ -182,7 +205,7 @@ class World:
             for _ in maker.some(4):
                 numbers = {"全宗號": maker.random.choice(fonds), "卷號": maker.pick(["001", "002"])}
                 cells = {
-                    "人名": maker.pick(NAMES),
+                    "人名": maker.pick(NAMES + VARIANTS),
                     "職銜": maker.word(),
                     "拍攝地點": maker.pick(PLACES),
                 }

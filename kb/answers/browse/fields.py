@@ -1,8 +1,11 @@
 """A thing's statements as labelled fields: its standard's own first, in the standard's order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kb.answers.browse.views import Named
+from kb.model.kinds import BOOKKEEPING
+from kb.model.order import typed_place
 from kb.model.rdf import (
     DCTERMS,
     RDF,
@@ -23,6 +26,8 @@ from kb.model.values.measures import clock
 
 # Shown in other ways, or only there to be compared.
 _DERIVED = {RDF.type, RDFS.label, DCTERMS.conformsTo, VV.latestEnd, VV.involvement, VV.extraColumn}
+_DERIVED.update(BOOKKEEPING)
+_NAMING = ("person", "agent")
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,13 @@ class FieldValues:
 def field_label(schema: Schema, field: Field, language: str) -> str:
     if language == field.language:
         return field.name if len(field.name) > 2 or not field.groups else field.full_name
-    if field.extra or language == "en":
-        return in_language(schema.shapes.objects(field.shape, SH.name), language)
+    own = schema.shapes.objects(field.shape, SH.name)
+    if (
+        field.extra
+        or language == "en"
+        or any(n.lower().endswith(f"@{language.lower()}") for n in own)
+    ):
+        return in_language(own, language)
     return (
         schema.ontology.label(field.path, language)
         if schema.ontology.graph.about(field.path)
@@ -92,29 +102,45 @@ def fields_of(
             return FieldValue(graph.text(term, VV.text), term, role=names[term].label())
         return FieldValue(names[term].label(language), term, names[term], role)
 
+    def in_order(path: str, values: Iterable[FieldValue]) -> list[FieldValue]:
+        place = typed_place(graph.objects(iri, VV.valueOrder), path)
+        return sorted(values, key=lambda one: (place(one.term), one.role, one.text))
+
+    paired = {
+        field.roles_from: {
+            role for t in graph.objects(iri, field.path) for role in roles.get(t, ())
+        }
+        for field in (profile.fields.values() if profile else ())
+        if field.roles_from
+    }
     found, covered = [], set()
     for field in profile.fields.values() if profile else ():
         if field.path in said and profile:
             terms = graph.objects(iri, field.path)
             values = [
-                value(term, field.lead_in or bool(field.roles_from), field.reader == "duration")
+                value(
+                    term,
+                    field.lead_in or bool(field.roles_from) or field.reader in _NAMING,
+                    field.reader == "duration",
+                )
                 for term in terms
             ]
             label, clause = field_label(schema, field, language), profile.cite(field.clause)
-            found.append(FieldValues(field.path, field.name, label, clause, _sorted(values), True))
+            # Titles that stand beside their names are not listed again.
+            if not (field.path in paired and all(v.text in paired[field.path] for v in values)):
+                values = in_order(field.path, values)
+                found.append(FieldValues(field.path, field.name, label, clause, values, True))
             copies = (*ontology.entailed(field.path)[0], field.copy_to)
             covered |= {(predicate, term) for predicate in copies for term in terms}
     for predicate in sorted(said.keys() - _DERIVED):
         if terms := [t for t in graph.objects(iri, predicate) if (predicate, t) not in covered]:
             name, label = (shorten(ontology.label(predicate, tag)) for tag in ("en", language))
             found.append(
-                FieldValues(predicate, name, label, "", _sorted(list(map(value, terms))), False)
+                FieldValues(
+                    predicate, name, label, "", in_order(predicate, map(value, terms)), False
+                )
             )
     for column in map(value, graph.objects(iri, VV.extraColumn)):
         kept = FieldValue(column.text, column.term)
         found.append(FieldValues(VV.extraColumn, column.role, column.role, "", [kept], False))
     return found
-
-
-def _sorted(values: list[FieldValue]) -> list[FieldValue]:
-    return sorted(values, key=lambda value: (value.role, value.text))

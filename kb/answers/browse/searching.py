@@ -44,14 +44,14 @@ class FacetValue:
     count: int
 
 
-def _bound(text: str | None, end: bool) -> date | None:
+def _bound(view: OpenView, text: str | None, end: bool) -> date | None:
     if not text:
         return None
     try:
-        when = parse_date(text.strip())
+        when = parse_date(text.strip(), lexicon=view.schema.ontology.lexicon)
     except ValueError:
         when = None
-    if when is None or when.earliest is None:
+    if when is None or not (when.earliest or when.latest):
         raise QueryError(f"{text!r} is not a date. Write a year, or YYYY-MM-DD.")
     return when.latest if end else when.earliest
 
@@ -63,7 +63,7 @@ def criteria_of(
     since: str | None = None,
     until: str | None = None,
 ) -> Criteria:
-    criteria = Criteria(text or "", (), _bound(since, False), _bound(until, True))
+    criteria = Criteria(text or "", (), _bound(view, since, False), _bound(view, until, True))
     standards = {p.standard.id: p.standard.iri for p in view.schema.profiles.values()}
     for name, value in filters:
         choices = {"standard": list(standards), "kind": [kind.value for kind in Kind]}.get(name)
@@ -90,7 +90,9 @@ def facets_of(
     standards = {p.standard.iri: p.standard.id for p in view.schema.profiles.values()}
     return {
         name: [
-            FacetValue(standards.get(value) or view.iri(value) or value, labels[name, value], count)
+            FacetValue(
+                standards.get(value) or view.own_iri(value) or value, labels[name, value], count
+            )
             for value, count in (sorted(found) if name == "decade" else found)
         ]
         for name, found in counted.items()
@@ -106,7 +108,7 @@ def filter_labels(
             if name == "kind"
             else value
             if name == "standard"
-            else view.iri(value)
+            else view.own_iri(value)
         )
 
     nodes = {(name, value): node(name, value) for name, value in filters}

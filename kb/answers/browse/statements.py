@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
-from pyoxigraph import NamedNode
+from pyoxigraph import Literal, NamedNode
 
 from kb.model.rdf import DCTERMS, Graph, from_oxigraph
 
@@ -52,6 +52,9 @@ class Statements:
 
     def having(self, predicate: str) -> Graph:
         return self._given("?p", [_terms([predicate])])
+
+    def stating(self, predicate: str, text: str) -> list[str]:
+        return list(self._given("(?p ?o)", [f"({_terms([predicate])} {Literal(text)})"]).nodes)
 
     def values(self, pairs: Collection[tuple[str, str]]) -> Graph:
         """For each (subject, property), its values."""

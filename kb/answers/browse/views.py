@@ -64,13 +64,19 @@ class OpenView:
     def size(self) -> int:
         return self.statements.count()
 
+    def own_iri(self, own_id: str) -> str | None:
+        return f"{self.base_iri}id/{own_id}" if _SHORT_ID.fullmatch(own_id) else None
+
     def iri(self, given: str) -> str | None:
-        """From an IRI or its last part. One under an earlier base, or merged away, still leads here."""
-        own_id = given.rpartition("/id/")[2]
-        iri = f"{self.base_iri}id/{own_id}"
-        return (
-            self._merged.value(iri, VV.mergedInto) or iri if _SHORT_ID.fullmatch(own_id) else None
-        )
+        """From an IRI or its last part. One under an earlier base, moved or merged still leads here."""
+        if not (iri := self.own_iri(own_id := given.rpartition("/id/")[2])):
+            return None
+        if not self.named([iri])[iri].types:
+            iri = min(self.statements.stating(VV.formerId, own_id), default=iri)
+        return self._merged.value(iri, VV.mergedInto) or iri
+
+    def is_merged(self, own_id: str) -> bool:
+        return bool(self._merged.value(self.own_iri(own_id) or "", VV.mergedInto))
 
     def named(self, iris: Iterable[str]) -> dict[str, Named]:
         found = {iri: self._named.get(iri) for iri in iris}

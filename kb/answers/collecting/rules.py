@@ -36,6 +36,7 @@ _FACTS = {
     "sample_rate": (worded("sample rate"), " Hz"),
     "channels": (worded("number of channels"), ""),
     "line_length": (worded("length of the longest line"), ""),
+    "punctuation": (worded("punctuation"), ""),
 }
 # An encoder that is set to a bit rate lands a little to either side of it.
 _BIT_RATE_MARGIN = 0.98
@@ -96,7 +97,7 @@ def technical_details(file: MediaFile) -> str:
     told = (
         fact
         for fact in _FACTS
-        if fact in file.facts and fact not in ("format", "pixels", "resolution")
+        if fact in file.facts and fact not in ("format", "pixels", "resolution", "punctuation")
     )
     return "; ".join(f"{_FACTS[fact][0]} {shown(fact, file.facts[fact])}" for fact in told)
 
@@ -203,6 +204,11 @@ def check_facts(file: MediaFile, standard: Standard, making: Making) -> Iterator
             if "longest_line" in file.facts and fact == "line_length":
                 remedy = worded(
                     "Break it. It is line {line} of the file.", line=file.facts["longest_line"]
+                )
+            elif fact == "punctuation":
+                remedy = worded(
+                    "Put full-width spaces in their place. The first is on line {line}.",
+                    line=file.facts["punctuated_line"],
                 )
             yield file_fault(
                 file.name,

@@ -41,6 +41,8 @@ class Blocking:
             for forms, blocks in ((written_forms, written), (spoken_forms, spoken)):
                 for form in {f for name in entity.names for f in forms(name, entity.kind)}:
                     blocks[entity.kind, form].append(entity)
+            if entity.known_as:
+                written[entity.kind, f" {entity.known_as}"].append(entity)
         for key, named in written.items():
             sounding = spoken.get(key, [])
             self._within_block(named, sounding, len({*named, *sounding}))

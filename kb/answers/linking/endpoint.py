@@ -20,7 +20,7 @@ from kb.model.errors import RefusedError, RemoteError
 from kb.model.folding import in_both_scripts
 from kb.model.progress import Progress
 from kb.model.rdf import RDFS, SKOS, Graph, from_oxigraph
-from kb.storage.search.tokens import HAN, HANGUL
+from kb.model.scripts import has_han, has_hangul
 
 _TRIES, _LONGEST_WAIT, _UNSTATED_WAIT = 5, 600, 60
 _MOST_ROWS, _MOST_BYTES = 5000, 64 << 20
@@ -66,9 +66,9 @@ def service_named(name: str) -> Service:
 def _literals(name: str) -> Iterable[Literal]:
     tags = (
         ("ko",)
-        if HANGUL.search(name)
+        if has_hangul(name)
         else ("zh", "zh-hans", "zh-hant", "zh-tw", "ko")
-        if HAN.search(name)
+        if has_han(name)
         else ("en", "mul")
     )
     for spelling in in_both_scripts(name):

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 from kb.answers.linking.names import compact, short_place
 from kb.derivation.graph.matches import KINDS
+from kb.model.folding import fold
 from kb.model.kinds import Kind, kind_of, short_id
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, is_literal
+from kb.model.schema.lexicon import Lexicon, shipped_lexicon
 
-NAMES = (RDFS.label, SKOS.altLabel, VV.hanjaName, VV.romanName, VV.formerName)
+NAMES = (RDFS.label, SKOS.altLabel, VV.hanjaName, VV.romanName, VV.formerName, VV.otherName)
 _CONTEXT = (Kind.EVENT, Kind.ORGANIZATION, Kind.HERITAGE_ELEMENT, Kind.SUBJECT, Kind.PERSON)
 # Two who stand in one of these lists are not thereby shown to be different or acquainted.
 _LISTS = (VV.listedNarrator, VV.listedInterviewer)
@@ -33,6 +35,8 @@ class Entity:
     context: dict[str, str] = field(default_factory=dict)
     apart: set[str] = field(default_factory=set)
     """Two that share one of these were told apart by a cataloguer."""
+    known_as: str = ""
+    """The list of the lexicon's `same_events` that has one of its names."""
     seen_in: str = ""
     """A record that names it, or what an authority says of it."""
 
@@ -67,7 +71,8 @@ def _entity(graph: Graph, node: str, kind: Kind) -> Entity:
     return entity
 
 
-def entities_of(graph: Graph) -> Iterator[Entity]:
+def entities_of(graph: Graph, lexicon: Lexicon | None = None) -> Iterator[Entity]:
+    lexicon = lexicon or shipped_lexicon()
     kinds = {
         n: kind for n, said in graph.nodes.items() if (kind := kind_of(said.get(RDF.type, ())))
     }
@@ -94,7 +99,12 @@ def entities_of(graph: Graph) -> Iterator[Entity]:
                         entity.apart.add(f"{node} {predicate}")
                     _note(entity, graph, mentions[:_MOST_MENTIONS], term)
     _drop_commonplaces(list(found.values()))
-    return iter(found.values())
+    events = {compact(name): event for name, event in lexicon.section("same_events").items()}
+    for entity in found.values():
+        listed = (events.get(compact(n)) for n in entity.names if entity.kind is Kind.EVENT)
+        entity.known_as = next(filter(None, listed), "")
+    nameless = lexicon.words("stand_ins.anonymous")
+    return (e for e in found.values() if not (e.names and fold(e.names[0]) in nameless))
 
 
 def _drop_commonplaces(entities: list[Entity]) -> None:

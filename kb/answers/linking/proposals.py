@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 from kb.answers.linking.blocking import Blocking
+from kb.answers.linking.commonness import Commonness
 from kb.answers.linking.entities import Entity
 from kb.answers.linking.scoring import weigh
 from kb.derivation.graph.matches import ACCEPTED, Match, is_own_id
@@ -63,8 +64,9 @@ def propose(
     lowest: float = LOWEST_SCORE,
 ) -> Search:
     blocking, found = Blocking(ours, theirs), {}
+    commonness = Commonness([*ours, *(theirs or ())])
     for (one, other), namesakes in blocking.namesakes.items():
-        if (weighed := weigh(one, other, namesakes)) and weighed[0] >= lowest:
+        if (weighed := weigh(one, other, namesakes, commonness)) and weighed[0] >= lowest:
             evidence = {tag: [translated(words, tag) for words in weighed[1]] for tag in LANGUAGES}
             found[one.id, other.id] = Proposal(
                 one.kind, _end(one), _end(other), round(weighed[0], 2), evidence, source

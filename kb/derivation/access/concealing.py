@@ -12,6 +12,7 @@ from kb.model.values.model import (
     BirthYear,
     Contents,
     Named,
+    Person,
     Reference,
     Segment,
     Term,
@@ -65,6 +66,10 @@ def _value(
         yield replace(value, text=text, cues=spoken(value.cues))
     elif text == value.text or isinstance(value, Term | BirthYear):
         yield value if role == value.role else replace(value, role=role)
+    elif isinstance(value, Person):
+        # Its key stays, as below. Dates beside the name would tell who it is.
+        name = conceal(value.name)
+        yield replace(value, text=name, name=name, role=role, notes=(), hanja="", life="")
     elif isinstance(value, Named) and value.kind in _JOINED_BY_KEY:
         # Its key stays, so that it joins as it does for staff. The veil keeps the key out of IRIs.
         yield replace(value, text=text, name=text, role=role)

@@ -25,7 +25,7 @@ from kb.model.description import Description, Key
 from kb.model.rdf import VV
 from kb.model.schema.profile import Nature
 from kb.model.schema.schema import Schema
-from kb.model.values.model import Named
+from kb.model.values.model import Person
 
 _WHOLE = (Reach.RECORD, Reach.UNSTATED)
 DOUBTED = ("doubted",)
@@ -281,7 +281,7 @@ class Decisions:
         for description in testimony:
             for role in roles_of(description.profile) if description.key in self.public else ():
                 for value in description.values.get(role, ()):
-                    if isinstance(value, Named) and value.kind == VV.Person:
+                    if isinstance(value, Person):
                         person = self.people.named(description, role, value)
                         self._ties.tell(("reached", role, *person))
         for record in records:

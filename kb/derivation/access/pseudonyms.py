@@ -9,22 +9,23 @@ from typing import Any, Self
 from urllib.parse import unquote
 
 from kb.derivation.joins.containers import scopes
-from kb.derivation.joins.people import People
+from kb.derivation.joins.people import UNSURE, People, former_person_topic
 from kb.derivation.joins.renditions import Renditions
 from kb.derivation.joins.structure import Structure
 from kb.derivation.ties import Topic
 from kb.model.description import Description, Key, local_id
 from kb.model.folding import fold, narrow
 from kb.model.rdf import DCTERMS, VV
-from kb.model.values.model import FileName, Named, Pseudonym, Value
+from kb.model.scripts import HAN, HANGUL, has_han
+from kb.model.values.model import FileName, Named, Person, Pseudonym, Value
 from kb.model.values.name_forms import Match, NameForms, bare_name, name_key, plain, replaced
+from kb.model.values.personal_names import take_apart
 from kb.model.values.splitting import says_none, says_unknown
 
 BLANK = "○○○"
-OTHER_NAMES = (VV.hanjaName, VV.romanName, VV.formerName, VV.narratorFormerName)
-_NAME_LIKE = re.compile("[\u3400-\u9fff]{2,4}|[가-힣]{2,4}")
+OTHER_NAMES = (VV.hanjaName, VV.romanName, VV.formerName, VV.narratorFormerName, VV.otherName)
+_NAME_LIKE = re.compile(f"[{HAN}]{{2,4}}|[{HANGUL}]{{2,4}}")
 _IN_A_NUMBER = re.compile(r"-([^-]+)-\d+$")
-_HAN = re.compile("[\u3400-\u9fff\uf900-\ufaff]")
 _CONCEALED = ("concealed",)
 CONCEALED_NAMES = ("concealed names",)
 """Every record depends on these facts."""
@@ -49,6 +50,8 @@ def own_people(record: Description, structure: Structure | None = None) -> list[
         return own_people(interview)
     named = [v for f, v in record.read_as("person", "agent") if f.path != VV.interviewer]
     people = {v.key: v for v in named if isinstance(v, Named) and v.kind == VV.Person}
+    # A name may have been taken for a body's.
+    people = people or {v.key: v for v in named if isinstance(v, Named)}
     return list(people.values()) if len(people) == 1 else []
 
 
@@ -74,7 +77,7 @@ def stated_pseudonyms(
 def names_spelt_in(record: Description, structure: Structure) -> Iterator[tuple[Value, str]]:
     """Each identifier whose place for the narrator holds somebody else, with that name."""
     naming = record.profile.fields.get(DCTERMS.identifier)
-    if not naming or not (naming.file_letter or naming.check == "collectionNumber"):
+    if not naming or not (naming.file_letter or "collectionNumber" in naming.checks):
         return
     narrators = record.values.get(VV.narrator)
     if not narrators and (interview := structure.loaded_interview(record.key)):
@@ -178,6 +181,7 @@ class Pseudonyms:
         for record in structure.records.values() if self.concealed else ():
             for value, key, _ in _people_in(record, people):
                 self._ties.file(record.key, _name_topic(value.text))
+                self._ties.file(record.key, ("name", _named_as(value)))
                 self._ties.file(record.key, person_topic(local_id(key)))
         self._by_anchor: dict[str, list[Concealed]] = defaultdict(list)
         self._by_record: dict[Key, list[Concealed]] = defaultdict(list)
@@ -202,7 +206,8 @@ class Pseudonyms:
         by_id: dict[str, list[tuple[Description, Value, Key, bool]]] = defaultdict(list)
         for record in structure.records.values():
             for value, key, is_own in _people_in(record, people):
-                mentions[name_key(value.text)].append((record, value, key, is_own))
+                for name in {name_key(value.text), _named_as(value)}:
+                    mentions[name].append((record, value, key, is_own))
                 by_id[local_id(key) if same else ""].append((record, value, key, is_own))
         found: dict[tuple[str, frozenset[Key]], Concealed] = {}
         for record in stating:
@@ -210,18 +215,19 @@ class Pseudonyms:
             if pairs is None:
                 pairs = [(value.text, BLANK) for value in own_people(record, structure)]
             for real, alias in pairs:
-                self._ties.join(record.key, _name_topic(real))
-                named = mentions.get(name_key(real), [])
+                bare = take_apart(real, structure.schema.ontology.lexicon).name
+                self._ties.join(record.key, _name_topic(bare))
+                named = mentions.get(name_key(bare), [])
                 if name_key(real) == name_key(alias):
                     continue
                 near = self._renditions.of(record.key, record.key)
                 keys = {key for r, _, key, _ in named if r.key == record.key}
                 keys = keys or {key for r, _, key, _ in named if r.key in near}
                 person = found.setdefault(
-                    (name_key(real), frozenset(keys or scopes(record))), Concealed()
+                    (name_key(bare), frozenset(keys or scopes(record))), Concealed()
                 )
                 person.aliases.add(alias)
-                person.names.add(real)
+                person.names |= {real, bare}
                 person.people |= keys
                 person.scopes.update(scopes(record))
                 person.stated_in.add(record.key)
@@ -244,18 +250,22 @@ class Pseudonyms:
         person.scopes |= {s for r, _, key, _ in named if key in stated for s in scopes(r)}
         for record, value, key, _ in named:
             # Only an identifier or a birth date tells two of one name apart within a collection.
-            spelt_alike = any(v.key == value.key and k in stated for _, v, k, _ in named)
-            told_apart = spelt_alike and key not in stated and key[-1] != "which?"
+            spelt_alike = any(_spelt(v) == _spelt(value) and k in stated for _, v, k, _ in named)
+            told_apart = spelt_alike and key not in stated and key[-1] != UNSURE
             if not told_apart and not person.scopes.isdisjoint(scopes(record)):
                 person.people.add(key)
         joined = {other for key in person.people for other in same.get(local_id(key), ())}
         for own_id in {*joined, *(local_id(key) for _, _, key, _ in named)}:
             self._ties.heed(asker, person_topic(own_id))
+            self._ties.heed(asker, former_person_topic(own_id))
         matched = [mention for other in sorted(joined) for mention in by_id.get(other, ())]
         person.people |= {key for _, _, key, _ in matched}
         for record, value, key, is_own in (*named, *matched):
             if key in person.people:
-                person.names.add(value.text)
+                person.names |= {
+                    value.text,
+                    value.name if isinstance(value, Person) else value.text,
+                }
                 person.scopes.update(scopes(record))
                 if is_own:
                     person.own |= self._renditions.of(record.key, asker)
@@ -281,7 +291,7 @@ class Pseudonyms:
     def _find_named(self, text: str) -> list[tuple[Concealed, list[Match]]]:
         flat = plain(text)
         likely = [p for anchor, found in self._by_anchor.items() if anchor in flat for p in found]
-        likely += self._in_hanja if _HAN.search(text) else []
+        likely += self._in_hanja if has_han(text) else []
         return [(p, found) for p in dict.fromkeys(likely) if (found := list(p.forms.find(text)))]
 
     def _applies(self, person: Concealed, record: Description) -> bool:
@@ -347,6 +357,14 @@ def _forms_of(name: str) -> NameForms:
     return NameForms([name])
 
 
+def _spelt(name: Value) -> tuple[str, str]:
+    return name.key, name.spelling if isinstance(name, Person) else ""
+
+
+def _named_as(name: Value) -> str:
+    return name_key(name.name if isinstance(name, Person) else name.text)
+
+
 def _is_name(value: Value) -> bool:
     return not (says_none(value.text) or says_unknown(value.text)) and len(narrow(value.text)) > 1
 
@@ -359,6 +377,6 @@ def _people_in(record: Description, people: People) -> Iterator[tuple[Value, Key
         yield value, people.described_by(record), True
     own = own_people(record)
     for owner, value in record.read_as("person", "agent"):
-        if isinstance(value, Named) and value.kind == VV.Person:
+        if isinstance(value, Person):
             is_own = owner.path == VV.narrator or (owner.path == DCTERMS.creator and value in own)
             yield value, people.named(record, owner.path, value), is_own

@@ -52,6 +52,9 @@ class Redaction:
     def descriptions(self) -> list[Description]:
         """To be called once, since it tells whom open testimony names."""
         public = [d for key, d in self._structure.records.items() if key in self._public]
+        # Its dates and identifier would tell who goes by the pseudonym.
+        concealed_people = {key for person in self._pseudonyms.concealed for key in person.people}
+        public = [d for d in public if not (d.profile.joins_by_name and d.key in concealed_people)]
         leading = (Nature.TESTIMONY, Nature.AUTHORITY)
         testimony = [self.redact(d, False) for d in public if d.profile.nature in leading]
         for description in testimony:
@@ -73,7 +76,7 @@ class Redaction:
             elif (
                 only_lists
                 or field.staff_only_roles
-                or field.reader == "reference"
+                or field.reader in ("reference", "related")
                 or path == VV.mediaAddress
             ):
                 kept = tuple(
@@ -87,6 +90,12 @@ class Redaction:
                 values[path] = all_values if kept == all_values else kept
         if self._pseudonyms.touches(description.key):
             values = concealed(description, values, self._pseudonyms, self._veil)
+        for path, kept in values.items():
+            if kept is not description.values[path]:
+                # A list's former IRI was made from all that it had.
+                values[path] = tuple(
+                    replace(v, formerly=()) if isinstance(v, Named) else v for v in kept
+                )
         for path, field in description.profile.fields.items():
             if field.roles_from and (path in values) != (field.roles_from in values):
                 # Names and titles pair by position, so neither may outlive the other.
@@ -95,7 +104,7 @@ class Redaction:
                     values[path] = tuple(replace(value, role="") for value in values[path])
         profile = description.profile
         return Description(
-            _nothing_typed(profile.id), profile, values, description.key, description.birth
+            _nothing_typed(profile.id), profile, values, description.key, description.births
         )
 
     def _is_held_back(self, key: Key, field: Field) -> bool:
@@ -108,9 +117,9 @@ class Redaction:
 
     def _in_place_of(self, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
         if self._policy.shows_birth_year(field):
-            for value in values:
-                if isinstance(value, When) and value.year:
-                    yield BirthYear(str(value.year), value.year)
+            years = [value.year if isinstance(value, When) else None for value in values]
+            # They pair with the narrators by position, so none may be left out.
+            yield from (BirthYear(str(year), year) for year in years if year and all(years))
 
     def _shows(
         self, description: Description, field: Field, value: Value, only_lists: bool

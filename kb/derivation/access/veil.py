@@ -12,6 +12,7 @@ from kb.model.description import Description, Key, local_id
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, VV
 from kb.model.values.model import Named, Value
+from kb.model.values.personal_names import take_apart
 
 # No cell can hold this character, so no typed key is the same as a veiled one.
 _MARK = "\x1e"
@@ -112,8 +113,10 @@ class Veil:
         for wish in self._in_order(0, list(map(self._for_person, self._pseudonyms.stated_here))):
             if person := people.get((wish.stated_in, wish.part)):
                 token = self._free(wish)
-                for name in person.names:
-                    self._names[fold(name)].append((person, token))
+                lexicon = self.ontology.lexicon
+                hanja = (take_apart(name, lexicon).hanja for name in person.names)
+                for name in {*map(fold, person.names), *hanja} - {""}:
+                    self._names[name].append((person, token))
                 self._keys |= {key: key for key in person.namesakes}
 
     def _veil_parts(self, round_: int, own: list[_Wish]) -> None:

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from kb.derivation.access.rights_holders import names_a_body
 from kb.model.folding import fold_sentence, narrow
-from kb.model.rdf import VV
 from kb.model.schema.word_lists import WordLists
-from kb.model.values.names import agent_kind
 from kb.model.values.splitting import says_none
 
 # A full stop ends no sentence after an initial, as in U.S. Code, or within an address or brackets.
@@ -130,7 +129,7 @@ def _names_a_holder(lists: WordLists, name: str, after_lead_in: bool) -> bool:
     if _ADDRESS.fullmatch(name) or _is_only(lists, "open", name):
         return True
     is_short = len(name.split()) <= 7 if name.isascii() else len(name) <= 24
-    is_body = is_short and agent_kind(name) == VV.Organization
+    is_body = is_short and names_a_body(name)
     return is_body or (after_lead_in and len(name) <= 3)
 
 

@@ -1,13 +1,17 @@
 """One view's graph, from the records that the view may know."""
 
 import operator
+import re
 from collections.abc import Callable, Collection
 from functools import cache
 
+from kb.derivation.graph.implied_interviews import InterviewWriter
 from kb.derivation.graph.matches import KINDS
 from kb.derivation.graph.parts import WITH_PARTS, Carriers, write_parts, write_segments
+from kb.derivation.graph.periods import bound_record, widen
 from kb.derivation.graph.terms import Terms
 from kb.derivation.graph.writer import Writer
+from kb.derivation.joins.authorities import names_of
 from kb.derivation.joins.containers import (
     levels_above,
     named_containers,
@@ -17,13 +21,26 @@ from kb.derivation.joins.containers import (
 from kb.derivation.joins.people import People
 from kb.derivation.joins.structure import Structure
 from kb.model.description import Description, Key, reference_code
+from kb.model.folding import fold
+from kb.model.order import order_literal
 from kb.model.progress import Progress
 from kb.model.rdf import DCTERMS, RDFS, VV, Graph, literal
-from kb.model.schema.profile import Field, Nature
-from kb.model.values.model import BirthYear, Contents, Named, Reference, Text, Value, When
+from kb.model.schema.profile import Field, Nature, Profile
+from kb.model.values.model import (
+    BirthYear,
+    Contents,
+    Named,
+    Person,
+    Place,
+    Reference,
+    Text,
+    Value,
+    When,
+)
+from kb.model.values.sources import address_in
 from kb.model.views import View
 
-_SPEAKERS = (VV.narrator, VV.interviewer)
+_NOT_PLAIN = (Reference, Person)
 _SHARED_CLASSES = {kind.owl_class for kind in KINDS}
 
 
@@ -71,10 +88,11 @@ class GraphBuilder:
             self._write(description)
             if annotate:
                 annotate(description)
-        for description in self._records.values():
-            for interview in self._structure.attachments[description.key].interviews:
+        interviews = InterviewWriter(self.writer, self._structure, self._records.values())
+        for key, description in self._records.items():
+            for interview in self._structure.attachments[key].interviews:
                 self._begin(description)
-                self._join_interview(description, interview)
+                interviews.join(description, self.nodes[key], interview, interview in self._records)
         self.terms.forget()
         return self.writer.finish()
 
@@ -100,32 +118,42 @@ class GraphBuilder:
         if item:
             writer.add(item, VV.carrier, node)
         carriers = Carriers(writer, description, node)
-        copies: list[tuple[Field, Value, list[str]]] = []
+        copies: list[tuple[Field, int, list[str]]] = []
         dated: list[tuple[Field, When]] = []
-        for field, value in description.statements():
-            if field.bounds and isinstance(value, When):
-                dated.append((field, value))
-            if isinstance(value, BirthYear):
-                copies.append((field, value, []))
-                continue
-            terms = self.terms.of(description, field, value)
-            for term in terms:
-                if _is_plain(field) and not value.role and type(value) is not Reference:
-                    writer.state(node, field.path, term)
-                else:
-                    self._state(description, node, field, value, term)
-            if field.carrier:
-                carriers.describe(field, value, terms)
-            elif field.about or field.identifies or field.is_birth_date:
-                copies.append((field, value, terms))
-            if isinstance(value, Contents):
-                for segment in self._segments_of(description, value):
-                    writer.add(item or node, VV.segment, segment)
-            elif isinstance(value, WITH_PARTS):
-                write_parts(writer, self.terms, description, node, value)
-        for field, value, terms in copies:
-            self._copy(description, node, field, value, terms)
-        self._bound(description, node, dated)
+        for path, values in description.values.items():
+            field, stated = profile.fields[path], []
+            for place, value in enumerate(values):
+                if field.bounds and isinstance(value, When):
+                    dated.append((field, value))
+                terms = (
+                    [] if isinstance(value, BirthYear) else self.terms.of(description, field, value)
+                )
+                stated += terms
+                for term in terms:
+                    if _is_plain(field) and not value.role and type(value) not in _NOT_PLAIN:
+                        writer.state(node, path, term)
+                    else:
+                        self._state(description, node, field, value, term)
+                if field.carrier:
+                    carriers.describe(field, value, terms)
+                elif field.about or field.identifies or field.is_birth_date:
+                    copies.append((field, place, terms))
+                if isinstance(value, Contents):
+                    for segment in self._segments_of(description, value):
+                        writer.add(item or node, VV.segment, segment)
+                elif isinstance(value, WITH_PARTS):
+                    write_parts(writer, self.terms, description, node, value)
+            if len(stated) > 1:
+                writer.add(node, VV.valueOrder, order_literal(path, stated))
+        for field, value in description.read_as("extension", "applicant", "coverage"):
+            if isinstance(value, Text):
+                self._mention(description, node, field, value)
+        for _, source in description.read_as("source"):
+            writer.state_if(node, VV.sourceAddress, address_in(source.text))
+        for field, place, terms in copies:
+            self._copy(description, node, field, place, terms)
+        bound_record(writer, description, node, dated)
+        self._as_its_kind(description, node)
         self._place_in_containers(description, node)
         label = description.own_label or self._inherit_description(description, node)
         writer.name(node, label or description.number or profile.label, own=True)
@@ -133,44 +161,38 @@ class GraphBuilder:
     def _state(self, record: Description, node: str, field: Field, value: Value, term: str) -> None:
         writer = self.writer
         predicates = [field.path]
-        if isinstance(value, Reference) and self._structure.link(record, field, value).own_project:
+        if isinstance(value, Reference) and (
+            field.reader == "related" or self._structure.link(record, field, value).own_project
+        ):
             predicates = [DCTERMS.relation]
         if field.copy_to and not (field.about or field.carrier):
             predicates.append(field.copy_to)
         if field.copy_when:
-            predicates += [to for concept, to in field.copy_when if record.holds(concept)]
+            predicates += [
+                to for concept, to in field.copy_when if record.holds(concept) and value.may_be(to)
+            ]
         for predicate in predicates:
             writer.state(node, predicate, term)
             if predicate in (VV.narrator, VV.listedNarrator) and _is_person(value):
                 writer.classify(term, VV.Narrator)
-        if value.role:
-            key = (
-                "involvement",
-                *writer.veil(record.key),
-                field.path,
-                value.role,
-                value.text,
-                term,
+        for role in filter(None, (value.role, *(value.notes if isinstance(value, Person) else ()))):
+            key = ("involvement", *writer.veil(record.key), field.path, role, value.text, term)
+            involvement = writer.part(key, VV.Involvement, f"{role}: {value.text}")
+            writer.moved(
+                involvement, [(*key[:-1], was) for was in self.terms.formerly(record, field, value)]
             )
-            involvement = writer.part(key, VV.Involvement, f"{value.role}: {value.text}")
             writer.add(node, VV.involvement, involvement)
-            writer.add(involvement, VV.role, literal(value.role))
+            writer.add(involvement, VV.role, literal(role))
             writer.add(involvement, VV.involves, term)
 
     def _copy(
-        self, record: Description, node: str, field: Field, value: Value, terms: list[str]
+        self, record: Description, own: str, field: Field, place: int, terms: list[str]
     ) -> None:
         """Tells the narrator, event or other linked node what this record says about it."""
-        writer, link = self.writer, field.about or field.identifies
-        if link:
-            # With two narrators in a row, nobody can say whose birthday it gives.
-            mentions = record.values.get(link, ())
-            if len(mentions) != 1 or not isinstance(mentions[0], Named):
+        writer, value, node = self.writer, record.values[field.path][place], own
+        if field.about or field.identifies:
+            if not (node := self._subject_of(record, field, place) or ""):
                 return
-            targets = self.terms.of(record, record.profile.fields[link], mentions[0])
-            if len(targets) != 1 or targets[0] in self._described:
-                return
-            node = targets[0]
             for term in terms:
                 writer.state(node, field.copy_to or DCTERMS.identifier, term)
         if field.is_birth_date and isinstance(value, When | BirthYear):
@@ -178,25 +200,49 @@ class GraphBuilder:
         if isinstance(value, When):
             if field.is_birth_date and value.precision in ("day", "time"):
                 writer.state_if(node, VV.birthDate, value.earliest)
-            self._widen(node, field, value)
+            if field.bounds:
+                widen(writer, node, field.bounds, value)
 
-    def _widen(self, node: str, field: Field, when: When) -> None:
-        if field.bounds:
-            earliest = when.earliest if field.bounds != "end" else None
-            self.writer.widen(node, earliest, when.latest if field.bounds != "start" else None)
+    def _subject_of(self, record: Description, field: Field, place: int) -> str | None:
+        """The narrator or event that a value is about. Several pair with as many values, in order."""
+        link = field.about or field.identifies or ""
+        mentions = record.values.get(link, ())
+        if len(mentions) != 1 and (
+            field.identifies or len(mentions) != len(record.values[field.path])
+        ):
+            return None
+        mention = mentions[min(place, len(mentions) - 1)]
+        if not isinstance(mention, Named):
+            return None
+        targets = self.terms.of(record, record.profile.fields[link], mention)
+        is_described = targets[0] in self._described or targets[0] in self.terms.authorised
+        return None if len(targets) != 1 or is_described else targets[0]
 
-    def _bound(self, description: Description, node: str, dated: list[tuple[Field, When]]) -> None:
-        for field, when in dated:
-            if field.bounds == "end":
-                self.writer.state_if(node, VV.latestEnd, when.latest)
-        own = [(field, when) for field, when in dated if not field.about and when.earliest]
-        own = [(field, when) for field, when in own if field.bounds != "fallback"] or own
-        for field, when in own:
-            if len(own) == 1 and description.profile.is_a(VV.Item):
-                # A photograph with a start and no end was taken on that date.
-                self.writer.widen(node, when.earliest, when.latest)
-            else:
-                self._widen(node, field, when)
+    def _mention(self, record: Description, node: str, field: Field, text: Text) -> None:
+        for predicate, named in text.mentions:
+            for term in self.terms.named(record, field, named):
+                self.writer.state(node, predicate, term)
+                if predicate == VV.bearer:
+                    self.writer.classify(term, VV.Bearer)
+                    for element in self.writer.graph.objects(node, VV.heritageElement):
+                        self.writer.add(term, VV.heritageElement, element)
+
+    def _as_its_kind(self, record: Description, node: str) -> None:
+        writer, profile = self.writer, record.profile
+        for field in _classifying(profile):
+            typed = "".join(fold(value.text) for value in record.values.get(field.path, ())[:1])
+            if fitting := [owl_class for end, owl_class in field.classes if typed.endswith(end)]:
+                writer.classify(node, fitting[0])
+        for name in names_of(record, writer.ontology.lexicon):
+            if isinstance(name, Place):
+                self.terms.places.node(record, name)
+        if profile.is_a(VV.HeritageElement) and (titles := record.values.get(DCTERMS.title)):
+            # 剪纸（蔚县剪纸） is an entry for 剪纸.
+            title = re.split("(?<=.)[(（]", titles[0].text)[0].strip()
+            key = ("listed element", fold(title), record.first_key(VV.heritageCategory))
+            writer.classify(element := writer.iri(key), VV.ListedElement)
+            writer.name(element, title)
+            writer.state(node, VV.entryFor, element)
 
     def _place_in_containers(self, description: Description, node: str) -> None:
         writer, typed = self.writer, self._structure.records[description.key]
@@ -244,42 +290,6 @@ class GraphBuilder:
         self.writer.add(node, VV.inheritedDescriptionFrom, self.nodes[file.key])
         return texts[0].text
 
-    def _join_interview(self, item: Description, key: Key) -> None:
-        writer, graph = self.writer, self.writer.graph
-        node, interview = self.nodes[item.key], writer.iri(key)
-        writer.add(node, VV.interview, interview)
-        if key in self._records:
-            for speaker in _SPEAKERS:
-                if speaker not in item.profile.fields:
-                    for person in graph.objects(interview, speaker):
-                        writer.add(node, speaker, person)
-            return
-        # An interview that has no record of its own is known by what its items say.
-        writer.classify(interview, VV.Interview)
-        own = self._structure.schema.profiles.get(key[0])
-        pattern = own.label_pattern if own else item.profile.interview_label
-        names = "、".join(narrator.name for narrator in item.get(VV.narrator, Named))
-        known_as = names or "".join(n.text for n in item.values.get(VV.interviewNumber, ()))
-        writer.name(interview, pattern.replace("{}", known_as).strip(), stand_in=not names)
-        for predicate in (*_SPEAKERS, VV.project, VV.collection):
-            for term in graph.objects(node, predicate):
-                writer.state(interview, predicate, term)
-        if not own:
-            self._add_sole_sitting(item, interview, pattern.replace("{}", names))
-
-    def _add_sole_sitting(self, item: Description, interview: str, label: str) -> None:
-        """Where one row is the whole interview, its date and place are the sitting's."""
-        writer, graph, node = self.writer, self.writer.graph, self.nodes[item.key]
-        sitting = writer.part(("sitting", *writer.veil(item.key)), VV.Session, f"{label} (1)")
-        writer.add(interview, VV.session, sitting)
-        writer.add(sitting, VV.position, literal(1))
-        for event in graph.objects(node, VV.event):
-            writer.add(interview, VV.event, event)
-        for subject in (interview, sitting):
-            for predicate in (VV.earliest, VV.latest, VV.recordedAt, VV.recordedOn):
-                for term in graph.objects(node, predicate):
-                    writer.state(subject, predicate, term)
-
 
 def _is_person(value: Value) -> bool:
     return isinstance(value, Named) and value.kind == VV.Person
@@ -290,3 +300,8 @@ def _is_plain(field: Field) -> bool:
     """Whether its values are stated under its own property, and that is all."""
     is_copied = field.copy_when or (field.copy_to and not (field.about or field.carrier))
     return not is_copied and field.path not in (VV.narrator, VV.listedNarrator)
+
+
+@cache
+def _classifying(profile: Profile) -> list[Field]:
+    return [field for field in profile.fields.values() if field.classes]

@@ -92,7 +92,7 @@ def _sittings(
         for subject in (part, node):
             writer.widen(subject, sitting.when.earliest, sitting.when.latest)
             if sitting.place:
-                writer.state(subject, VV.recordedAt, terms.place(record, sitting.place))
+                writer.state(subject, VV.recordedAt, terms.places.node(record, sitting.place))
 
 
 def _measure(writer: Writer, item: Description, node: str, extent: Extent) -> None:

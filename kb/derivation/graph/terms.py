@@ -1,40 +1,38 @@
 """The RDF term for each value: a literal, a concept, or a node that records share."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
-from typing import NamedTuple
 
-from kb.derivation.graph.writer import Saying, Writer
-from kb.derivation.joins.containers import container_key
+from kb.derivation.graph.places import Places
+from kb.derivation.graph.shared_nodes import Shared, SharedNodes
+from kb.derivation.graph.writer import Writer
+from kb.derivation.joins.authorities import Authorities, names_of
+from kb.derivation.joins.containers import container_key, former_key
 from kb.derivation.joins.heritage import HeritageList
-from kb.derivation.joins.people import People
+from kb.derivation.joins.people import People, plain_keys
 from kb.derivation.joins.structure import Structure
-from kb.derivation.ties import Tally, Topic
 from kb.model.description import Description, Key
-from kb.model.folding import fold
 from kb.model.rdf import CONCEPT, DCTERMS, RDF, RDFS, SKOS, VV, literal
 from kb.model.schema.profile import Field
 from kb.model.values.languages import LANGUAGES, language_names
 from kb.model.values.model import (
+    Degrees,
+    Event,
     Extension,
     Named,
     Number,
+    Person,
+    Place,
     Reference,
     Term,
     Text,
+    TheNarrator,
     Unknown,
     Value,
     When,
 )
-from kb.model.values.places import enclosing_place
 
-
-class _Shared(NamedTuple):
-    """A node, with all that a mention of it says and asks. Most mentions are repeats."""
-
-    node: str
-    sayings: list[tuple[Tally, Saying]]
-    asked: list[Topic]
+_AUTHORISED_AS = (VV.Organization, VV.Event, VV.Subject)
 
 
 class Terms:
@@ -50,65 +48,82 @@ class Terms:
         self._writer, self._structure, self._visible = writer, structure, visible
         self.people = people
         self.heritage = HeritageList(descriptions, writer.ties)
-        self._mentioned: dict[Hashable, _Shared] = {}
-        for description in descriptions:
-            for _, place in description.read_as("place"):
-                if isinstance(place, Named) and place.code:
-                    writer.ties.tell(self._code_topic(fold(place.name)), place.code)
+        self._shared = SharedNodes(writer)
+        self._authorities = Authorities(writer.ties, writer.view.value)
+        for record in descriptions:
+            if not record.profile.is_a(VV.Person):
+                self._authorities.offer(names_of(record, writer.ontology.lexicon), record.key)
+        self.places = Places(writer, self._shared, self._authorities, descriptions)
+        self.authorised: set[str] = set()
+        """The nodes that were named and have an authority record, which alone describes them."""
 
     def of(self, description: Description, field: Field, value: Value) -> list[str]:
         match value:
+            case Extension():
+                return [self.annotation(value.key, value.body, value.concept)]
             case Text():
                 pass
             case Named():
-                return self._named(description, field, value)
+                return self.named(description, field, value)
             case When():
                 return [self.date(value)]
             case Term():
-                return [self._concept(value.concept)]
+                return self._concepts(value.concept)
             case Number():
                 return [literal(value.number)]
+            case Degrees():
+                return [literal(value.degrees)]
             case Reference():
                 return self._referred(description, field, value)
             case Unknown():
-                key = ("unknown", *self._writer.veil(description.key), field.path, value.text)
-                return [self._writer.part(key, VV.Unknown, value.text)]
-            case Extension():
-                return [self.annotation(value.key, value.body, value.concept)]
+                return self._stand_ins(description, field, value)
         return [literal(value.text)] if value.text else []
 
     def forget(self) -> None:
-        self._mentioned.clear()
+        self._shared.forget()
 
-    def _mention(self, alike: Hashable, describe: Callable[[], _Shared]) -> _Shared:
-        if (shared := self._mentioned.get(alike)) is None:
-            shared = self._mentioned[alike] = describe()
-        for tally, saying in shared.sayings:
-            tally[saying] = tally.get(saying, 0) + 1
-        return shared
+    def _stand_ins(self, record: Description, field: Field, value: Unknown) -> list[str]:
+        narrators = record.values.get(VV.narrator, ()) if isinstance(value, TheNarrator) else ()
+        people = (one for one in narrators if isinstance(one, Person))
+        nodes = [self._person(record, record.profile.fields[VV.narrator], one) for one in people]
+        key = ("unknown", *self._writer.veil(record.key), field.path, value.text)
+        nodes = nodes or [self._writer.part(key, VV.Unknown, value.text)]
+        for node in nodes if value.key else ():
+            self._writer.moved(node, plain_keys(record, value))
+        return nodes
 
-    def _shared(self, node: str, owl_class: str, *said: tuple[str, str]) -> _Shared:
-        return _Shared(node, [(self._writer.tally(node), self._writer.typed(owl_class) + said)], [])
+    def formerly(self, record: Description, field: Field, value: Value) -> list[str]:
+        """The IRIs that a named place or person may have had."""
+        keys: list[Key] = []
+        if isinstance(value, Place):
+            keys = [("place", key) for key in value.formerly]
+        elif isinstance(value, Person):
+            keys = self.people.formerly(record, field.path, value)
+        return list(map(self._writer.iri, keys))
 
     def date(self, when: When) -> str:
         key = ("date", when.text, when.calendar, when.precision)
 
-        def describe() -> _Shared:
+        def describe() -> Shared:
             facts = {
                 RDFS.label: when.text,
                 VV.earliest: when.earliest,
                 VV.latest: when.latest,
                 VV.approximate: when.approximate or None,
+                VV.ongoing: when.is_ongoing or None,
             }
-            return self._shared(
+            return self._shared.saying(
                 self._writer.unveiled(key),
                 VV.Date,
                 (VV.calendar, CONCEPT[f"calendar/{when.calendar}"]),
                 (VV.precision, CONCEPT[f"precision/{when.precision}"]),
                 *((p, literal(v)) for p, v in facts.items() if isinstance(v, str | int | date)),
+                formerly=_former_keys(when),
             )
 
-        return self._mention((key, when.earliest, when.latest, when.approximate), describe).node
+        return self._shared.mention(
+            (key, when.earliest, when.latest, when.approximate, when.remark), describe
+        )
 
     def annotation(self, heading: str, text: str, content_type: str | None = None) -> str:
         writer = self._writer
@@ -119,60 +134,77 @@ class Terms:
             writer.add(node, VV.contentType, content_type)
         return node
 
-    def _code_topic(self, name: str) -> Topic:
-        return ("place code", self._writer.view.value, name)
+    def _concepts(self, concept: str) -> list[str]:
+        if not concept.startswith(LANGUAGES):
+            return [concept]
+        terms = self._writer.ontology.graph
+        if not terms.about(concept):
+            self._shared.mention(
+                concept, lambda: self._shared.saying(concept, SKOS.Concept, *_language(concept))
+            )
+        # A query for Chinese finds Mandarin.
+        return [concept, *terms.objects(concept, SKOS.broader)]
 
-    def place(self, record: Description, place: Named) -> str:
-        alike = (VV.Place, place.name, place.code, place.key, self._writer.public)
-        shared = self._mention(alike, lambda: self._place(place, stand_in=False))
-        for topic in shared.asked:
-            self._writer.ties.heed(record.key, topic)
-        return shared.node
-
-    def _place(self, place: Named, stand_in: bool) -> _Shared:
-        writer, code, asked = self._writer, place.code, []
-        if not code:
-            # A name that is only ever typed with one code is that place where the code is left out.
-            asked.append(self._code_topic(place.key))
-            codes = writer.ties.known(asked[0])
-            code = min(codes) if len(codes) == 1 else ""
-        said = [writer.offer(place.name, stand_in=stand_in)]
-        said += [(VV.placeCode, literal(code))] * bool(code)
-        above = _Shared("", [], [])
-        if larger := enclosing_place(place.name, code):
-            above = self._place(larger, stand_in=True)
-            said.append((VV.within, above.node))
-        own = self._shared(
-            writer.iri(("place", f"#{code}" if code else place.key)), VV.Place, *said
-        )
-        return _Shared(own.node, own.sayings + above.sayings, asked + above.asked)
-
-    def _concept(self, concept: str) -> str:
-        if concept.startswith(LANGUAGES) and not self._writer.ontology.graph.about(concept):
-            self._mention(concept, lambda: self._shared(concept, SKOS.Concept, *_language(concept)))
-        return concept
-
-    def _named(self, description: Description, field: Field, mention: Named) -> list[str]:
+    def named(self, record: Description, field: Field, mention: Named) -> list[str]:
         writer, kind = self._writer, mention.kind
-        key: Key
-        if kind == VV.Place:
-            return [self.place(description, mention)]
-        if kind == VV.Person:
-            key = self.people.named(description, field.path, mention)
-        elif kind in (VV.Project, VV.Collection):
-            key = container_key(self._structure.records[description.key], mention)
-        else:
-            key = (kind.rpartition("#")[2], mention.key)
-        if kind == VV.HeritageElement:
-            if entries := self.heritage.entries(description, mention):
+        if isinstance(mention, Place):
+            return [self.places.node(record, mention)]
+        if isinstance(mention, Person):
+            return [self._person(record, field, mention)]
+        formerly: list[Key] = []
+        key: Key = (kind.rpartition("#")[2], mention.known_as)
+        if kind in (VV.Project, VV.Collection):
+            key = container_key(self._structure.records[record.key], mention)
+            formerly.append(former_key(record, key))
+        elif kind == VV.HeritageElement:
+            if entries := self.heritage.entries(record, mention):
                 return [writer.iri(entry) for entry in entries]
-            if description.keys(VV.elementCode) or description.keys(VV.entryCode):
+            if record.keys(VV.elementCode) or record.keys(VV.entryCode):
                 key, kind = ("pending", *key), VV.PendingRecord
-        shared = self._mention(
-            (key, kind, mention.name, writer.public),
-            lambda: self._shared(writer.iri(key), kind, writer.offer(mention.name)),
+        elif field.reader == "agent":
+            formerly += plain_keys(record, mention)
+        alike = (key, kind, mention.text, mention.formerly, *formerly, writer.public)
+        node = self._shared.mention(
+            alike, lambda: self._thing(key, kind, mention, formerly), record.key
         )
-        return [shared.node]
+        of_dialect = kind == SKOS.Concept and mention.code
+        return [node, *(self._concepts(LANGUAGES + mention.code) if of_dialect else ())]
+
+    def _thing(self, key: Key, kind: str, mention: Named, formerly: list[Key]) -> Shared:
+        writer, asked = self._writer, []
+        said = [writer.offer(mention.name)]
+        if kind in _AUTHORISED_AS:
+            formerly = [
+                *formerly,
+                key,
+                *((key[0], old) for old in (mention.key, *mention.formerly)),
+            ]
+            asked = [self._authorities.topic(kind, mention.known_as)]
+            if len(offered := self._authorities.offered(kind, mention.known_as)) == 1:
+                self.authorised.add(writer.iri(key := min(offered)))
+        if isinstance(mention, Event) and mention.when and writer.iri(key) not in self.authorised:
+            days = ((VV.earliest, mention.when.earliest), (VV.latest, mention.when.latest))
+            said += [(bound, literal(day)) for bound, day in days if day]
+        shared = self._shared.saying(writer.iri(key), kind, *said, formerly=formerly)
+        return shared._replace(asked=asked)
+
+    def _person(self, record: Description, field: Field, person: Person) -> str:
+        writer, key = self._writer, self.people.named(record, field.path, person)
+        formerly = self.people.formerly(record, field.path, person)
+
+        def describe() -> Shared:
+            said = [writer.offer(person.name)]
+            profile = self._structure.schema.profiles.get(key[0])
+            if profile and profile.joins_by_name:
+                self.authorised.add(writer.iri(key))
+            elif person.born:
+                said.append((VV.birthYear, literal(person.born)))
+            said += [(VV.hanjaName, literal(person.hanja))] if person.hanja and not profile else []
+            is_fuller = person.life or (person.hanja and profile)
+            said += [(SKOS.altLabel, literal(person.text))] if is_fuller else []
+            return self._shared.saying(writer.iri(key), VV.Person, *said, formerly=formerly)
+
+        return self._shared.mention((key, person.text, *formerly, writer.public), describe)
 
     def _referred(self, description: Description, field: Field, reference: Reference) -> list[str]:
         link = self._structure.link(description, field, reference)
@@ -192,3 +224,11 @@ def _language(concept: str) -> Iterator[tuple[str, str]]:
     yield SKOS.notation, literal(code)
     for tag, name in language_names()[code].items():
         yield SKOS.prefLabel, f"{literal(name)}@{tag.lower()}"
+
+
+def _former_keys(when: When) -> list[Key]:
+    """A date's key has its calendar and precision, which change when it is read better."""
+    ways = [("gregorian", "unknown")] if when.is_loose or not when.text.isascii() else []
+    if (when.remark and not when.earliest) or (when.is_loose and when.precision == "decade"):
+        ways += [("republic", precision) for precision in ("year", "month", "day")]
+    return [("date", when.text, *way) for way in ways]

@@ -4,12 +4,13 @@ A record owns its node and its parts. What it says of any other node is a *sayin
 many records name one place, and the place goes only when the last of them does.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from functools import lru_cache
 
 from kb.derivation.ties import Tally, Ties, Topic
 from kb.model.description import Key, local_id
+from kb.model.kinds import short_id
 from kb.model.rdf import RDF, RDFS, SKOS, VV, Graph, literal
 from kb.model.schema.ontology import Ontology
 from kb.model.views import View
@@ -26,6 +27,10 @@ _RANK_DIGITS = 3
 
 def said_topic(view: View, node: str) -> Topic:
     return (SAID, view.value, node)
+
+
+def moved_topic(view: View, own_id: str) -> Topic:
+    return ("moved", view.value, own_id)
 
 
 class Writer:
@@ -72,6 +77,27 @@ class Writer:
     def say(self, node: str, saying: Saying) -> None:
         tally = self.tally(node)
         tally[saying] = tally.get(saying, 0) + 1
+
+    def facts_of_moving(self, node: str, keys: Iterable[Key]) -> list[tuple[Tally, Hashable]]:
+        """That the IRIs which these keys give lead to the node, if they lead nowhere else."""
+        facts: list[tuple[Tally, Hashable]] = []
+        for own_id in {short_id(self.iri(key)) for key in keys} - {short_id(node)}:
+            facts.append((self.tally(node), ((VV.formerId, literal(own_id)),)))
+            facts.append((self.ties.told[moved_topic(self.view, own_id)], short_id(node)))
+        return facts
+
+    def moved(self, node: str, keys: Iterable[Key]) -> None:
+        for tally, fact in self.facts_of_moving(node, keys):
+            tally[fact] = tally.get(fact, 0) + 1
+
+    def has(self, own_id: str) -> bool:
+        """A node that records share, once the graph is built."""
+        return bool(self.ties.known(said_topic(self.view, self._prefix + own_id)))
+
+    def current_id(self, own_id: str) -> str:
+        if self.has(own_id):
+            return own_id
+        return str(min(self.ties.known(moved_topic(self.view, own_id)), default=own_id))
 
     def state(self, subject: str, predicate: str, value: str) -> None:
         forwards, backwards = self.ontology.entailed(predicate)

@@ -11,7 +11,7 @@ CONTAINING = (VV.project, VV.collection, VV.listedCollection, VV.activeIn)
 
 def container_key(description: Description, mention: Named) -> Key:
     """The key that the container's own record has, or would have."""
-    standard = description.profile.standard.id
+    standard = description.profile.standard.kin
     if mention.kind == VV.Project:
         return (f"{standard}-project", mention.key)
     if description.profile.is_a(VV.Project):
@@ -72,3 +72,10 @@ def scopes(description: Description) -> tuple[Key, ...]:
     found = named_containers(description, VV.collection, VV.activeIn, VV.listedCollection)
     found += [("element", element.key) for element in description.get(VV.heritageElement, Named)]
     return tuple(found) or (("standard", profile.standard.id),)
+
+
+def former_key(description: Description, key: Key) -> Key:
+    """What a container's key would be if its standard shared it with no other."""
+    standard = description.profile.standard
+    kin, _, kind = key[0].rpartition("-")
+    return (f"{standard.id}-{kind}", *key[1:]) if kin == standard.kin else key

@@ -7,7 +7,8 @@ from kb.derivation.ties import Lookup, Ties
 from kb.model.description import Description, Key
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, VV
-from kb.model.values.model import Named, Number, Text, When
+from kb.model.values.model import Named, Number, Place, Text, When
+from kb.model.values.places import enclosing
 
 _BATCH = re.compile("第([一二三四五六七八九十]|[0-9]+)批")
 _YEAR = re.compile(r"\((\d{4})年\)")
@@ -39,14 +40,14 @@ class HeritageList:
         lists = "".join(fold(name.text) for name in record.get(VV.heritageList, Text))
         batches = {_batch_number(batch) for batch in _BATCH.findall(lists)}
         years = set(map(int, _YEAR.findall(lists)))
-        places = record.get(VV.place, Named)
+        places = record.get(VV.place, Place)
         clues: list[Callable[[Description], bool]] = [
             lambda entry: entry in named,
             lambda entry: entry.first_key(VV.entryCode) in entry_codes,
             lambda entry: any(n.number in batches for n in entry.get(VV.batch, Number)),
             lambda entry: any(when.year in years for when in entry.get(VV.announcedOn, When)),
             lambda entry: _applicant(entry) == _applicant(record) != "",
-            lambda entry: any(_lies_in(p, r) for r in entry.get(VV.place, Named) for p in places),
+            lambda entry: any(_lies_in(p, r) for r in entry.get(VV.place, Place) for p in places),
         ]
         for clue in clues:
             if len(found) > 1:
@@ -62,7 +63,5 @@ def _applicant(description: Description) -> str:
     return "".join(fold(value.text) for value in description.get(VV.applicant, Text))
 
 
-def _lies_in(place: Named, region: Named) -> bool:
-    if place.code.isdigit() and region.code.isdigit():
-        return place.code.startswith(re.sub("(?:00)+$", "", region.code))
-    return place.key == region.key
+def _lies_in(place: Place, region: Place) -> bool:
+    return any(larger.key == region.key for larger in enclosing(place))

@@ -7,8 +7,10 @@ from kb.derivation.joins.containers import project_name
 from kb.derivation.ties import Lookup, Ties, Topic
 from kb.model.description import Description, Key
 from kb.model.rdf import DCTERMS, VV
-from kb.model.values.model import FileList, FileName, Named
+from kb.model.values.model import FileList, FileName, Named, Person
 from kb.model.values.name_forms import bare_name
+
+BY_RECORD, BY_NARRATOR = "interview of", "interview with"
 
 
 class Attachment(NamedTuple):
@@ -118,8 +120,7 @@ class Interviews:
         if profile.is_a(VV.Interview):
             return Attachment((), self._narrator_records(self._claims[description.key]))
         if VV.interviewNumber not in profile.fields:
-            implied = profile.interview_label and description.get(VV.narrator, Named)
-            return Attachment((("interview of", *description.key),) if implied else (), ())
+            return Attachment(_stood_for(description), ())
         claims = _claims(description)
         numbered = self._numbered(claims)
         listing = _found(self._by_file, ((file,) for file in claims.files), claims)
@@ -170,6 +171,22 @@ class Interviews:
             if found := found or _found(self._narrators_elsewhere, with_name, claims):
                 return tuple(found)
         return tuple(_found(self._narrators_by_name, claims.names, claims))
+
+
+def _stood_for(row: Description) -> tuple[Key, ...]:
+    """The interview of a row that names a narrator, in a standard with no table of interviews."""
+    profile, narrators = row.profile, row.get(VV.narrator, Named)
+    if not (profile.interview_label and narrators):
+        return ()
+    shared = [sorted(row.keys(path)) for path in profile.interview_by]
+    if (
+        shared
+        and all(shared)
+        and not any(isinstance(n, Person) and n.is_anonymous for n in narrators)
+    ):
+        return ((BY_NARRATOR, profile.id, *(key for keys in shared for key in keys)),)
+    kind = profile.standard.kin if profile.standard.kin != profile.standard.id else profile.id
+    return ((BY_RECORD, kind, *row.key[1:]),)
 
 
 def _found(lookup: Lookup, topics: Iterable[Topic], claims: _Claims) -> list[Key]:

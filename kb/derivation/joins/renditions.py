@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from kb.derivation.joins.interviews import BY_NARRATOR
 from kb.derivation.joins.structure import Structure
 from kb.model.description import Description, Key
 from kb.model.rdf import DCTERMS, VV
@@ -41,7 +42,8 @@ class Renditions:
         for structure in self._structures:
             if attachment := structure.attachments.get(key):
                 found.update(attachment.interviews, attachment.possible_interviews)
-        return found
+        # One narrator's sittings on other days hold other words.
+        return {interview for interview in found if interview[:1] != (BY_NARRATOR,)}
 
     @cached_property
     def _by_interview(self) -> dict[Key, list[Key]]:

@@ -12,7 +12,7 @@ from kb.derivation.joins.containers import (
     project_name,
     project_of,
 )
-from kb.derivation.joins.interviews import Attachment, Interviews
+from kb.derivation.joins.interviews import BY_RECORD, Attachment, Interviews
 from kb.derivation.joins.signs import code_topic, id_topic
 from kb.derivation.ties import Lookup, Ties
 from kb.model.description import Description, Key, local_id
@@ -66,7 +66,35 @@ class Structure:
             self.attachments[key] = interviews.attach(description)
             self._place(description)
             self._follow_references(description)
+        own = dict(self.attachments)
+        for key, attachment in own.items():
+            if attachment.interviews and attachment.interviews[0][0] == BY_RECORD:
+                self.attachments[key] = attachment._replace(
+                    interviews=own[self._top(key)].interviews
+                )
         self.items_of_files = self._attached_files()
+
+    def _top(self, key: Key) -> Key:
+        """A transcript that is part of a recording of the same people is of the same interview."""
+        chain = [key]
+        while wholes := [
+            w for w in self.parents.get(chain[-1], ()) if self._is_alike(chain[-1], w)
+        ]:
+            if min(wholes) in chain:
+                return min(chain[chain.index(min(wholes)) :])
+            chain.append(min(wholes))
+        return chain[-1]
+
+    def _is_alike(self, part: Key, whole: Key) -> bool:
+        if whole not in self.records or not self.attachments[whole].interviews:
+            return False
+        one, other = self.records[part], self.records[whole]
+        dates = [{v.text for _, v in record.read_as("date")} for record in (one, other)]
+        is_same_day = not dates[0] or not dates[0].isdisjoint(dates[1])
+        is_same_kind = one.profile is other.profile
+        return (
+            is_same_kind and is_same_day and {*one.keys(VV.narrator)} == {*other.keys(VV.narrator)}
+        )
 
     def _attached_files(self) -> dict[Key, Key]:
         files = [d for d in self.records.values() if d.profile.nature is Nature.ATTACHMENT]
@@ -132,7 +160,7 @@ class Structure:
 
     def _follow_references(self, description: Description) -> None:
         key = description.key
-        for field, value in description.read_as("reference"):
+        for field, value in description.read_as("reference", "related"):
             if not isinstance(value, Reference):
                 continue
             link = self.links[key, field.path, value.key] = self._resolve(description, field, value)

@@ -3,6 +3,7 @@
 import re
 
 from kb.model.errors import UnreadableFileError
+from kb.model.folding import fold
 from kb.model.rdf import CONCEPT, DCTERMS, RDFS, SH, VVS, Graph, is_blank, is_literal, lexical
 from kb.model.schema.ontology import Ontology, Vocabulary, in_language
 from kb.model.schema.profile import Field, Profile, Standard
@@ -52,6 +53,7 @@ def _read_standard(shapes: Graph, iri: str) -> Standard:
         language=shapes.text(iri, VVS.language) or "en",
         comment_headings=shapes.texts(iri, VVS.commentHeading),
         counter_headings=shapes.texts(iri, VVS.counterHeading),
+        kin=shapes.text(shapes.value(iri, VVS.sharesWith) or iri, VVS.id),
     )
 
 
@@ -89,6 +91,8 @@ def _read_profile(shapes: Graph, ontology: Ontology, shape: str) -> Profile:
         level=int(_number(shapes, shape, VVS.level) or 0),
         plays_role=shapes.value(shape, VVS.playsRole),
         authority_list=_flag(shapes, shape, VVS.authorityList),
+        joins_by_name=_flag(shapes, shape, VVS.joinsByName),
+        interview_by=tuple(shapes.members(shapes.value(shape, VVS.interviewBy))),
         whole_header=_flag(shapes, shape, VVS.wholeHeader),
         section_rows=_flag(shapes, shape, VVS.sectionRows),
     )
@@ -146,6 +150,10 @@ def _read_field(
     other_names += shapes.texts(shape, VVS.shortName)
     vocabulary = _vocabulary(shapes, ontology, shape)
     width = _number(shapes, shape, VVS.width)
+    classes = (
+        (fold(shapes.text(rule, VVS.value)), shapes.text(rule, VVS["class"]))
+        for rule in shapes.objects(shape, VVS.classWhen)
+    )
     return Field(
         shape=shape,
         path=path,
@@ -159,7 +167,7 @@ def _read_field(
         reader=shapes.text(shape, VVS.reader) or ("term" if vocabulary else "text"),
         required=bool(_number(shapes, shape, SH.minCount)),
         conditional=_flag(shapes, shape, VVS.conditional),
-        repeats=_number(shapes, shape, SH.maxCount) != 1,
+        repeats=_number(shapes, shape, SH.maxCount) != 1 and not shapes.value(shape, VVS.onePer),
         in_key=path in in_key,
         extra=extra,
         vocabulary=vocabulary,
@@ -172,7 +180,7 @@ def _read_field(
         digits=int(_number(shapes, shape, VVS.digits) or 0),
         short_name=shapes.text(shape, VVS.shortName),
         file_letter=shapes.text(shape, VVS.fileLetter),
-        check=shapes.text(shape, VVS.check),
+        checks=shapes.texts(shape, VVS.check),
         governs=shapes.text(shape, VVS.governs),
         delays=_flag(shapes, shape, VVS.delaysAccess),
         wording=shapes.text(shape, VVS.wording) or shapes.text(path, VVS.wording) or "prose",
@@ -190,4 +198,9 @@ def _read_field(
         roles_from=shapes.value(shape, VVS.rolesFrom),
         split_pattern=shapes.text(shape, VVS.splitPattern),
         split_into=tuple(shapes.members(shapes.value(shape, VVS.splitInto))),
+        classes=tuple(sorted(classes, key=lambda rule: -len(rule[0]))),
+        mostly_bodies=_flag(shapes, shape, VVS.mostlyBodies)
+        or _flag(shapes, path, VVS.mostlyBodies),
+        one_per=shapes.value(shape, VVS.onePer),
+        only_for=tuple(shapes.objects(shape, VVS.onlyFor)),
     )

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 
 from kb.model.folding import fold
 from kb.model.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph, language, lexical
+from kb.model.schema.lexicon import Lexicon
 
 # RiC-O and CIDOC CRM are reached through the ontology, not stored on every node.
 _STORED = (VV.iri, DCTERMS.iri, SKOS.iri)
@@ -34,8 +35,8 @@ class Vocabulary:
 
 
 class Ontology:
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, lexicon: Lexicon) -> None:
+        self.graph, self.lexicon = graph, lexicon
         self.label = lru_cache(maxsize=8192)(self._label)
         self._types: dict[str, tuple[str, ...]] = {}
         self._entailed: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {}

@@ -28,6 +28,8 @@ class Standard:
     language: str
     comment_headings: tuple[str, ...]
     counter_headings: tuple[str, ...]
+    kin: str
+    """The id of the standard with which it shares collections and interviews. Mostly its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Field:
     digits: int
     short_name: str
     file_letter: str
-    check: str
+    checks: tuple[str, ...]
     governs: str
     delays: bool
     wording: str
@@ -72,6 +74,11 @@ class Field:
     roles_from: str | None
     split_pattern: str
     split_into: tuple[str, ...]
+    classes: tuple[tuple[str, str], ...]
+    """The class that an ending gives its record, the longest first."""
+    only_for: tuple[str, ...]
+    one_per: str | None
+    mostly_bodies: bool
 
     @property
     def full_name(self) -> str:
@@ -108,6 +115,8 @@ class Profile:
     level: int
     plays_role: str | None
     authority_list: bool
+    joins_by_name: bool
+    interview_by: tuple[str, ...]
     whole_header: bool
     section_rows: bool
 

@@ -12,13 +12,14 @@ from kb.model.errors import NotFoundError, UnreadableFileError
 from kb.model.folding import nearest
 from kb.model.rdf import DCTERMS, OWL, RDF, RDFS, SH, SKOS, VVS, Graph, is_blank
 from kb.model.schema.from_shapes import read_profiles
+from kb.model.schema.lexicon import OWN_FILE, Lexicon, shipped_lexicon
 from kb.model.schema.ontology import Ontology
 from kb.model.schema.profile import Profile, Standard
 from kb.model.schema.word_lists import WordLists
 
 Sources = tuple[tuple[str, bytes], ...]
 
-_WORDS = "words.toml"
+_ENDINGS = (".ttl", "words.toml", OWN_FILE)
 _FAR_REACHING = {
     SH.sparql,
     SH.target,
@@ -40,10 +41,12 @@ _TERM_TYPES = {
 
 class Schema:
     def __init__(self, local: Sources = ()) -> None:
-        lists = tuple(source for source in local if source[0].lower().endswith(_WORDS))
+        turtle, lists, lexicons = (
+            tuple(source for source in local if source[0].lower().endswith(ending))
+            for ending in _ENDINGS
+        )
         self.words = WordLists(lists)
-        self.shapes = _parse(shipped("shapes") + tuple(s for s in local if s not in lists))
-        own = _parse(tuple(source for source in local if source not in lists))
+        self.shapes, own = _parse(shipped("shapes") + turtle), _parse(turtle)
         self.looks_far = any(
             not _FAR_REACHING.isdisjoint(node) or any(map(is_blank, node.get(SH.path, ())))
             for node in own.nodes.values()
@@ -51,7 +54,7 @@ class Schema:
         """Whether an institution's shapes may read more than a record and the things that it names."""
         terms = _parse(shipped("ontology"))
         terms.update(_term_definitions(self.shapes))
-        self.ontology = Ontology(terms)
+        self.ontology = Ontology(terms, Lexicon(lexicons) if lexicons else shipped_lexicon())
         self.profiles = read_profiles(self.shapes, self.ontology)
 
     def profile(self, profile_id: str) -> Profile:
@@ -100,7 +103,7 @@ def _sources_in(folder: Traversable, prefix: str) -> Iterator[tuple[str, bytes]]
     for entry in sorted(folder.iterdir(), key=lambda e: e.name):
         if entry.is_dir():
             yield from _sources_in(entry, f"{prefix}/{entry.name}")
-        elif entry.name.lower().endswith((".ttl", _WORDS)):
+        elif entry.name.lower().endswith(_ENDINGS):
             yield f"{prefix}/{entry.name}", entry.read_bytes()
 
 

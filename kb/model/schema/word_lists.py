@@ -11,12 +11,13 @@ import re2
 
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import fold_sentence, nearest
+from kb.model.scripts import HAN, HANGUL
 
 _OWN_LISTS = (
     *("restricting", "harmless", "open", "rights"),
     *("restricting_columns", "consent_columns", "other_columns"),
 )
-_SCRIPTS = {"en": "[a-z]", "zh": "[\u3400-\u9fff]", "ko": "[가-힣]"}
+_SCRIPTS = {"en": "[a-z]", "zh": f"[{HAN}]", "ko": f"[{HANGUL}]"}
 _SIEVE_BYTES = 64 << 20
 _WHOLE_WORDS = "(?<![a-z])(?:{})(?![a-z])"
 

@@ -9,9 +9,17 @@ from typing import Any
 from kb.model.messages import worded
 from kb.model.values.model import When
 
+_CHINESE_YEARS = range(1000, 2200)
+_JULIAN = 1721425
+"""The Julian day before the first day of the year 1."""
+
 
 class NotADateError(ValueError):
     """The text has no form that we know."""
+
+
+class UnclearDateError(NotADateError):
+    """The text is not read, for a reason that can be named. Its arguments are that, and a remedy."""
 
 
 class ImpossibleDateError(ValueError):
@@ -51,7 +59,11 @@ def _lunar_bounds(year: int, month: int, day: int, system: str, leap: bool) -> t
         raise ImpossibleDateError(worded("the lunar calendar of that year has no such day"))
     if month and day:
         return earliest, earliest
-    last_days = (convert(year, month or 12, last, leap) for last in (30, 29))
+    # A year may end in a leap month.
+    leaps = (leap,) if month else (True, False)
+    last_days = (
+        convert(year, month or 12, last, is_leap) for is_leap in leaps for last in (30, 29)
+    )
     return earliest, next(last for last in (*last_days, earliest) if last)
 
 
@@ -74,11 +86,18 @@ def _korean(year: int, month: int, day: int, leap: bool) -> date | None:
     return date(lunar.solarYear, lunar.solarMonth, lunar.solarDay)
 
 
-def _chinese(year: int, month: int, day: int, leap: bool) -> date | None:
-    from lunardate import LunarDate
+@lru_cache(maxsize=1024)
+def _chinese_months(year: int) -> dict[tuple[int, bool], tuple[int, int]]:
+    """The first day and the length of each month, and of the leap month."""
+    from lunar_python import LunarYear
 
-    try:
-        solar: date = LunarDate(year, month, day, leap).to_solar_date()
-    except ValueError:
-        return None
-    return solar
+    months = LunarYear.fromYear(year).getMonthsInYear() if year in _CHINESE_YEARS else ()
+    return {
+        (abs(m.getMonth()), m.isLeap()): (round(m.getFirstJulianDay()) - _JULIAN, m.getDayCount())
+        for m in months
+    }
+
+
+def _chinese(year: int, month: int, day: int, leap: bool) -> date | None:
+    first, length = _chinese_months(year).get((month, leap), (0, 0))
+    return date.fromordinal(first + day - 1) if day <= length else None

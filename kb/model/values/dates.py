@@ -1,104 +1,120 @@
-"""A cell's date, or its interval of dates."""
+"""A cell's dates: one, an interval, or a list of those."""
 
 import re
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from functools import lru_cache
 
 from kb.model.folding import fold, narrow
-from kb.model.messages import worded
-from kb.model.values.calendars import ImpossibleDateError, NotADateError
-from kb.model.values.model import When
-from kb.model.values.single_dates import in_figures, read_single
+from kb.model.schema.lexicon import Lexicon, shipped_lexicon
+from kb.model.values.calendars import NotADateError
+from kb.model.values.english_dates import sharing
+from kb.model.values.intervals import read_interval
+from kb.model.values.model import Span, When
+from kb.model.values.single_dates import Style
 from kb.model.values.splitting import says_unknown
 
-_GAP = re.compile(r"[/~〜∼–—至到-]+")
-_NO_END = re.compile(r"(\d{4}) ?-|(.+?) ?(?:[~〜∼–—]|[~〜∼–—至-] ?(?:今|至今|현재|present))", re.I)
-_NAMED_FIRST = re.compile(r"\D*(?:음|[农阴旧]历|단기|檀纪)")
-_NUMBER = re.compile(r"[0-9]+")
-_HOUR = re.compile(r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?$")
-_SHORT_END = re.compile(r"(?:([0-9]{1,2})[-/.月월])?([0-9]{1,2})([年년]|[月월]|[日号일]|\.|)")
-_OWN_SUFFIX = re.compile(r"\(.(?:요일)?\)$|\(?(?:星期|周).\)?$")
-"""A weekday, or a mark such as (음), which holds only for the date that it follows."""
-_UNITS = {"year": "年년", "month": "月월.", "day": "日号일."}
+_LONGEST, _LONGEST_LIST, _MOST_COMMAS = 80, 600, 2
+_SUPPLIED = re.compile(r"[\[\]{}〔〕【】<>]")
+_BETWEEN = re.compile(
+    r"(\s*(?:[,;、&]|\band\b|\bor\b|[及与或]|(?<![昭令])和|및|또는|\((?=[a-z]{4}))\s*)", re.I
+)
+_FROM_TO = re.compile(r"^between (.+) and ", re.I)
+_ONE_OF = re.compile(r"^\[.*(?:,|\.\.).*\]$|\bor\b|或|또는")
 
 
 @lru_cache(maxsize=16384)
-def parse_date(text: str, republic_years: bool = False) -> When:
+def parse_date(text: str, republic_years: bool = False, lexicon: Lexicon | None = None) -> When:
+    """NotADateError or ImpossibleDateError if it cannot be read."""
+    style = Style(lexicon or shipped_lexicon(), republic_years)
     if says_unknown(text):
         return When(text, None, None, "unknown")
-    plain = narrow(text).strip()
-    if start := _NO_END.fullmatch(plain):
-        return replace(read_single(start[1] or start[2], republic_years), text=text, latest=None)
-    try:
-        return replace(read_single(plain, republic_years), text=text)
-    except NotADateError:
-        for gap in _GAP.finditer(plain):
-            before, after = plain[: gap.start()].strip(), plain[gap.end() :].strip()
-            with suppress(NotADateError):
-                return _interval(text, *_ends(before, gap[0], after, republic_years))
-        raise
-
-
-def _ends(before: str, gap: str, after: str, republic_years: bool) -> tuple[When, When]:
-    first = read_single(before, republic_years)
-    counted_on = first.calendar == "republic"
-    # 음력 before the first date names the calendar of both.
-    assumed = first.calendar if _NAMED_FIRST.match(fold(before)) else ""
-    # Where the gap also parts the first date's numbers, nobody can tell where that date ends.
-    completed = None if gap in before else _completed(before, first, after)
-    if completed and not counted_on:
-        return first, read_single(completed, republic_years)
-    if completed:
-        # 48.5.3~6.1 ends in June, but 48.5.3~49.6 in the Republic's year 49.
-        with suppress(ImpossibleDateError):
-            return first, read_single(completed, republic_years)
-    last = read_single(after, counted_on, assumed)
-    if counted_on and last.calendar != "republic" and last.earliest and before[:1].isdigit():
-        # 10/04/2012 is not "from the Republic's year 10 to 2012".
+    plain = " ".join(narrow(text).split())
+    if len(plain) > _LONGEST_LIST:
         raise NotADateError
-    return first, last
+    bare = _FROM_TO.sub(r"\1 to ", _SUPPLIED.sub("", plain)).strip(" ,")
+    if bare[:1] + bare[-1:] == "()" and bare.count("(") == 1:
+        bare = bare[1:-1]
+    try:
+        when = _one(bare, style)
+    except NotADateError:
+        if not _BETWEEN.search(bare):
+            raise
+        when = _several(_BETWEEN.split(bare), style, is_one_of=bool(_ONE_OF.search(plain)))
+    return replace(when, text=text, is_loose=when.is_loose or bare != plain)
 
 
-def _completed(before: str, first: When, after: str) -> str | None:
-    """The whole last date, where it leaves out what it shares with the first: 2021.6.1~6.5."""
-    if first.precision == "time":
-        whole = _HOUR.fullmatch(after) and _HOUR.search(before)
-        return _HOUR.sub(after, before) if whole else None
-    start, end = (_OWN_SUFFIX.sub("", fold(text)) for text in (before, after))
-    suffix = fold(after)[len(end) :]
-    short = _SHORT_END.fullmatch(in_figures(end))
-    if (
-        not short
-        or short[3] not in _UNITS.get(first.precision, "")
-        or first.precision not in _UNITS
-    ):
-        return None
-    start = in_figures(start)
-    numbers = list(_NUMBER.finditer(start))
-    given = [number for number in short.groups()[:2] if number]
-    if len(numbers) != list(_UNITS).index(first.precision) + 1:
-        return None
-    if first.precision == "year":
-        if len(given) > 1 or len(given[0]) != 2 or len(numbers[0][0]) != 4:
-            return None
-        given = [numbers[0][0][:2] + given[0]]
-    elif len(given) == len(numbers) or (
-        len(numbers) - len(given) == 1 and re.search("[윤闰]", start)
-    ):
-        return None
-    for number, replacement in zip(reversed(numbers), reversed(given), strict=False):
-        start = start[: number.start()] + replacement + start[number.end() :]
-    # Figures have replaced the words that showed it to be lunar.
-    unnamed = first.calendar == "chineseLunar" and not re.search("[农阴旧]历", start)
-    return "农历" * unnamed + start + suffix
+def exact_date(text: str, republic_years: bool = False) -> When:
+    """For the end of a restriction, which "the early 2030s" must not decide."""
+    if (when := parse_date(text, republic_years)).is_loose:
+        raise NotADateError
+    return when
 
 
-def _interval(text: str, first: When, last: When) -> When:
-    if first.earliest and last.latest and last.latest < first.earliest:
-        raise ImpossibleDateError(worded("it ends before it starts"))
-    same_day = first.precision == last.precision == "time" and first.earliest == last.earliest
-    if same_day and last.key < first.key:
-        raise ImpossibleDateError(worded("it ends before it starts"))
-    approximate = first.approximate or last.approximate
-    return When(text, first.earliest, last.latest, first.precision, first.calendar, approximate)
+def _one(text: str, style: Style) -> When:
+    if len(text) > _LONGEST:
+        raise NotADateError
+    folded, words = fold(text), style.lexicon.words
+    is_present = folded in words("date.present")
+    if is_present or says_unknown(text) or folded.rstrip(".") in words("date.unknown"):
+        return When(text, None, None, "unknown", is_loose=True, is_ongoing=is_present)
+    try:
+        return read_interval(text, style)
+    except NotADateError:
+        if not text.endswith(".") or text.endswith(".."):
+            raise
+        return replace(read_interval(text[:-1], style), is_loose=True)
+
+
+def _several(pieces: list[str], style: Style, is_one_of: bool) -> When:
+    """`pieces` are the dates and what stands between them, in turn."""
+    bulk, found, at = style.lexicon.words("date.bulk"), list[When](), 0
+    last = ""
+    while at < len(pieces) and not fold(pieces[at]).startswith(tuple(bulk)):
+        # The comma in "June 13, 2006" is part of the date.
+        for end in range(min(len(pieces), at + 2 * _MOST_COMMAS + 1), at, -2):
+            text = "".join(pieces[at:end]).strip(") ")
+            with suppress(NotADateError):
+                found += _listed(text, last if end == at + 1 else "", pieces[end + 1 :], style)
+                break
+        else:
+            raise NotADateError
+        last, at = text, end + 1
+    if not found:
+        raise NotADateError
+    dated = [when for when in found if when.earliest or when.latest]
+    spans = merged([(w.earliest or date.min, w.latest or date.max) for w in dated])
+    return replace(
+        (dated or found)[0],
+        earliest=spans[0][0] if spans and spans[0][0] > date.min else None,
+        latest=spans[-1][1] if spans and spans[-1][1] < date.max else None,
+        approximate=any(when.approximate for when in dated),
+        is_ongoing=any(when.is_ongoing for when in dated),
+        spans=() if is_one_of or len(spans) < 2 else spans,
+        is_loose=True,
+    )
+
+
+def _listed(text: str, last: str, later: list[str], style: Style) -> list[When]:
+    """In "May, June 1927" and "1927 May 3, 5" one date lends another its year."""
+    try:
+        return [_one(text, style)] if text else []
+    except NotADateError:
+        behind = sharing(last, text) if last else None
+        ahead = (sharing(text, "".join(later[:end])) for end in (1, 3) if later)
+        whole = behind[1] if behind else next((pair[0] for pair in ahead if pair), "")
+        if not whole:
+            raise
+        return [_one(whole, style)]
+
+
+def merged(spans: list[Span]) -> tuple[Span, ...]:
+    """In order, and joined where they overlap or meet."""
+    found: list[Span] = []
+    for first, last in sorted(spans):
+        if found and (first - found[-1][1]).days <= 1:
+            found[-1] = (found[-1][0], max(last, found[-1][1]))
+        else:
+            found.append((first, last))
+    return tuple(found)

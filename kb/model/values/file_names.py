@@ -14,6 +14,9 @@ _ENDING = r"-(V|A|F|im|tx|re|ag)-?(\d+)((?:\.[A-Za-z]\w{1,4})?)"
 _TYPE_AND_NUMBER = re.compile(_ENDING + "$", re.I)
 _WITHIN_PROSE = re.compile(r"[^\s;,()]+" + _ENDING, re.I)
 _RANGE = re.compile(r"([^\s;,()]+-(?:V|A|F|im|tx|re|ag)-?)(\d{1,6}) ?[~〜∼] ?(\d{1,6})", re.I)
+_TOTAL = re.compile(
+    r"총 ?(?:파일 ?)?(?:[건개]?수)? ?[(:]? ?(\d{1,6})(?![\d:.,]| ?[시분초쪽회면A-Za-z])"
+)
 _LONGEST_RANGE = 1000
 
 
@@ -40,9 +43,25 @@ def read_file_name(name: str, letter: str) -> FileName:
     return FileName(name, parts if len(parts) == 3 else (), key=key, remark=remark)
 
 
-def read_file_list(text: str) -> FileList:
-    names = [*split(text, SEPARATOR), *(m[0] for m in _WITHIN_PROSE.finditer(narrow(text)))]
+def named_in(text: str) -> list[str]:
+    """The files that a sentence names, one by one or as a range."""
+    names = [found[0] for found in _WITHIN_PROSE.finditer(narrow(text))]
     for first in _RANGE.finditer(narrow(text)):
         numbers = range(int(first[2]), min(int(first[3]), int(first[2]) + _LONGEST_RANGE) + 1)
         names += [f"{first[1]}{number:0{len(first[2])}}" for number in numbers]
-    return FileList(text, tuple(dict.fromkeys(map(file_key, names))))
+    return list(dict.fromkeys(names))
+
+
+def read_file_list(text: str) -> FileList:
+    named, remark = named_in(text), None
+    listed = len(set(map(file_key, named)))
+    if named and (total := _TOTAL.search(narrow(text))) and int(total[1]) != listed:
+        message = worded(
+            "The total says {total} files, but {listed} are listed.",
+            total=int(total[1]),
+            listed=listed,
+        )
+        remedy = worded("List each one, or correct the total.")
+        remark = Remark("warning", "file-count", message, remedy)
+    names = map(file_key, (*split(text, SEPARATOR), *named))
+    return FileList(text, tuple(dict.fromkeys(names)), remark=remark)

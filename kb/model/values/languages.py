@@ -7,11 +7,13 @@ from kb.model.folding import fold, narrow
 from kb.model.messages import worded
 from kb.model.rdf import CONCEPT, SKOS
 from kb.model.schema.ontology import Ontology
+from kb.model.tables import table_rows
 from kb.model.values.model import Named, Remark, Term, Value
 
-LOCALES = {"en": "en", "zh-Hans": "zh_Hans", "zh-Hant": "zh_Hant", "ko": "ko"}
+_TAGS = ("en", "zh-Hans", "zh-Hant", "ko")
 LANGUAGES = CONCEPT["language/"]
 
+_DIALECTS = {"zh": ("话", "方言"), "ko": ("사투리", "방언")}
 _REGION = re.compile("(?<=^[a-z]{2})[-_][A-Z]{2}$")
 _WITH_CODE = re.compile(r"(.+?) ?\(([A-Za-z]{2})\)")
 
@@ -19,28 +21,21 @@ _WITH_CODE = re.compile(r"(.+?) ?\(([A-Za-z]{2})\)")
 @cache
 def language_names() -> dict[str, dict[str, str]]:
     """For each two-letter code, its name in our four languages."""
-    from babel import Locale
-
-    names: dict[str, dict[str, str]] = {}
-    for tag, locale in LOCALES.items():
-        for code, name in Locale.parse(locale).languages.items():
-            if len(code) == 2:
-                names.setdefault(code, {})[tag] = name
-    return names
+    rows = table_rows("languages")
+    return {
+        code: {t: n for t, n in zip(_TAGS, names, strict=True) if n} for code, _, *names in rows
+    }
 
 
 @cache
 def _codes(ontology: Ontology) -> dict[str, str]:
-    from babel.core import get_global
-
     codes = {
         fold(name): code
         for code, names in language_names().items()
         for name in (code, *names.values())
     }
     # ISO 639-2, which library systems write.
-    aliases = get_global("language_aliases").items()
-    codes |= {old: new for old, new in aliases if len(old) == 3 and new in language_names()}
+    codes |= {old: code for code, longer, *_ in table_rows("languages") for old in longer.split()}
     for concept in ontology.scheme(LANGUAGES).concepts:
         codes |= dict.fromkeys(map(fold, ontology.spellings(concept)), concept[len(LANGUAGES) :])
     return codes
@@ -81,4 +76,13 @@ def read_language(text: str, ontology: Ontology) -> Value:
         )
     if known:
         return Term(text, LANGUAGES + known, key=known, remark=remark)
-    return Named(text, SKOS.Concept, text, key=fold(text), remark=remark)
+    return Named(
+        text, SKOS.Concept, text, _of_dialect(text, ontology), key=fold(text), remark=remark
+    )
+
+
+def _of_dialect(text: str, ontology: Ontology) -> str:
+    """The code of its language: zh for 汉语（南京话） and for 南京话."""
+    name = fold(text).partition("(")[0]
+    endings = (code for code, ending in _DIALECTS.items() if name.endswith(ending))
+    return _codes(ontology).get(name) or next(endings, "")

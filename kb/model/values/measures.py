@@ -19,7 +19,7 @@ _DURATION = re.compile(rf"(?<![\d.]){DURATION}")
 _UNITS = ((_HOURS, 3600), (_MINUTES, 60), (_SECONDS, 1))
 _WHOLE = r"(?<![\d.])(?:\d{1,3}(?:,\d{3}){1,5}|\d{1,18})"
 _COUNT = re.compile(
-    rf"(?:총|共)? ?({_WHOLE})(?:\.0+)? ?(?:[개건점장매명세]|[份张張盘件幅页頁岁歲个個卷批])?"
+    rf"(?:총|共)? ?({_WHOLE})(?:\.0+)? ?(?:[개건점장매명세]|[份张張盘件幅页頁岁歲个個卷批袋疊叠冊册本箱盒捆])?"
 )
 _SIZE = re.compile(
     rf"({_WHOLE}(?:\.\d+)?) ?(?:([KMGT])(?:i?B)?|B|bytes?|字节|바이트)(?![a-z])", re.I

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from kb.model.messages import worded
 
 Severity = Literal["error", "warning", "note"]
+Span = tuple[date, date]
 
 
 class Remark(NamedTuple):
@@ -25,11 +27,16 @@ class Value:
     """What is compared when the value names or identifies something."""
     role: str = field(default="", kw_only=True)
     remark: Remark | None = field(default=None, kw_only=True)
+    barred_from: frozenset[str] = field(default=frozenset(), kw_only=True)
+    """The properties that its role rules out: a donor is no narrator."""
+
+    def may_be(self, predicate: str) -> bool:
+        return predicate not in self.barred_from
 
 
 @dataclass(frozen=True, slots=True)
 class Text(Value):
-    pass
+    mentions: "Mentions" = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,8 +50,18 @@ class Unknown(Value):
 
 
 @dataclass(frozen=True, slots=True)
+class TheNarrator(Unknown):
+    """本人: whoever the record's narrator is."""
+
+
+@dataclass(frozen=True, slots=True)
 class Number(Value):
     number: int
+
+
+@dataclass(frozen=True, slots=True)
+class Degrees(Value):
+    degrees: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +76,43 @@ class Named(Value):
     kind: str
     name: str
     code: str = ""
+    identity: str = field(default="", kw_only=True)
+    """What its node goes by, where that is not `key`. Records' keys and access go by `key`."""
+    formerly: tuple[str, ...] = field(default=(), kw_only=True)
+    """Other keys from which its IRI has been made."""
+
+    @property
+    def known_as(self) -> str:
+        return self.identity or self.key
+
+
+@dataclass(frozen=True, slots=True)
+class Person(Named):
+    notes: tuple[str, ...] = ()
+    """The titles, roles and positions that were typed beside the name."""
+    hanja: str = ""
+    spelling: str = ""
+    """Tells apart names that fold alike. Empty where it could be any of them."""
+    life: str = ""
+    born: int | None = None
+    is_anonymous: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Place(Named):
+    within: "Place | None" = None
+    choices: tuple["Place", ...] = ()
+    """The places that it may be, where its name fits several."""
+    is_home: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Event(Named):
+    when: "When | None" = None
+
+
+Mentions = tuple[tuple[str, Named], ...]
+"""What a text names, each with the property that leads to it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +129,12 @@ class When(Value):
     approximate: bool = False
     year: int | None = None
     """The year to publish for a birth; a lunar year's bounds span two."""
+    is_ongoing: bool = field(default=False, kw_only=True)
+    """Whether it is said to have no end, as against an end that is not given."""
+    spans: tuple[Span, ...] = field(default=(), kw_only=True)
+    """Only where there are gaps between its bounds."""
+    is_loose: bool = field(default=False, kw_only=True)
+    """Whether it has a form that cannot end a restriction."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +160,7 @@ class BirthYear(Value):
 
 
 @dataclass(frozen=True, slots=True)
-class Extension(Value):
+class Extension(Text):
     concept: str | None
     body: str
 
@@ -142,7 +202,7 @@ class Sitting(NamedTuple):
     number: int
     label: str
     when: When
-    place: Named | None
+    place: Place | None
     seconds: int | None
 
 

@@ -7,10 +7,11 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from kb.model.folding import fold, narrow
+from kb.model.folding import fold, narrow, traditional
+from kb.model.scripts import HAN, HANGUL, has_han, is_han, is_hangul
+from kb.model.values.readings import as_family_name, at_the_start
 
-_HAN, _HANGUL = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]+"), re.compile("[가-힣]+")
-_WIDE = re.compile("[\u3400-\u9fff가-힣\U00020000-\U0003ffff]")
+_WIDE = re.compile(f"[{HAN}{HANGUL}]")
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)?")
 _TITLES = {"mr", "mrs", "ms", "miss", "dr", "prof", "rev", "sir", "dame", "jr", "sr", "ii", "iii"}
@@ -53,29 +54,14 @@ class _Sounded(dict[int, str]):
     """The same, with each Han character as it is read in Korean."""
 
     def __missing__(self, code: int) -> str:
-        import hanja
-
-        character = chr(code)
-        if _HAN.match(narrow(character)):
-            # Behind another syllable it keeps its initial sound.
-            character = hanja.translate(f"家{narrow(character)}", "substitution")[-1]
-        self[code] = {"금": "김"}.get(character, character) if code == ord("金") else character
+        character = narrow(chr(code))
+        self[code] = as_family_name(character) if is_han(character) else chr(code)
         return self[code]
 
 
 _PLAIN, _SOUNDED = _Plain(), _Sounded()
-_SOFTENED = {
-    "이": "리",
-    "임": "림",
-    "유": "류",
-    "노": "로",
-    "나": "라",
-    "양": "량",
-    "여": "려",
-    "육": "륙",
-    "염": "렴",
-    "용": "룡",
-}
+_HARD = {"임": "림", **{at_the_start(hard): hard for hard in "리류로라량려륙렴룡"}}
+"""How a syllable that starts a name sounds within a word."""
 
 
 @lru_cache(maxsize=4096)
@@ -176,7 +162,7 @@ class NameForms:
         self._whole.append(r"[\s·•・]{0,2}".join(map(re.escape, name.replace("·", ""))))
         cut = 2 if len(name) == 4 else 1
         self._parts["given"] |= {name[cut:]} if len(name) - cut == 2 else set()
-        if _HAN.fullmatch(name):
+        if is_han(name):
             from pypinyin import Style, pinyin
 
             sounds = pinyin(name, Style.NORMAL, heteronym=True)
@@ -186,15 +172,13 @@ class NameForms:
             ]
             self._add_romanised(spelt, cut)
             if len(name) > 2:
-                from opencc import OpenCC
-
-                read = OpenCC("s2t").convert(name).translate(_SOUNDED)
-                softened = {hard: soft for soft, hard in _SOFTENED.items()}.get(read[0], read[0])
-                self.anchors |= {read[0], softened}
-                self._whole.append(f"[{read[0]}{softened}] ?{read[1:]}")
-        elif _HANGUL.fullmatch(name) and len(name) > 2:
+                read = traditional(name).translate(_SOUNDED)
+                first = {read[0], at_the_start(read[0])}
+                self.anchors |= first
+                self._whole.append(f"{_either(first)} ?{read[1:]}")
+        elif is_hangul(name) and len(name) > 2:
             self._add_romanised(list(map(_romanised, name)), cut)
-            self._in_hanja.append("".join(f"[{s}{_SOFTENED.get(s, '')}]" for s in name))
+            self._in_hanja.append("".join(f"[{s}{_HARD.get(s, '')}]" for s in name))
 
     def _add_romanised(self, syllables: list[list[str]], cut: int) -> None:
         self.anchors.update(syllables[0])
@@ -215,7 +199,7 @@ class NameForms:
     def find(self, text: str, parts_too: bool = False) -> Iterator[Match]:
         flat = plain(text)
         found = [Match(*m.span()) for m in self._whole_form.finditer(flat)]
-        if self._hanja_form and _HAN.search(narrow(text)):
+        if self._hanja_form and has_han(narrow(text)):
             found += [Match(*m.span()) for m in self._hanja_form.finditer(text.translate(_SOUNDED))]
         is_code = not any(map(str.isspace, text))
         for part, pattern in self._part_forms.items() if parts_too else ():
@@ -235,9 +219,9 @@ class NameForms:
 def _is_name_of(gloss: str, name: str) -> bool:
     """盧乙 beside 노을, or Hong Gildong beside 홍길동, but not a place or a role."""
     if not _WIDE.search(bare := bare_name(name)):
-        return bool(_HAN.fullmatch(gloss) or _HANGUL.fullmatch(gloss))
+        return bool(is_han(gloss) or is_hangul(gloss))
     if _WIDE.search(gloss):
-        return len(gloss) == len(bare) and bool(_HAN.fullmatch(gloss)) != bool(_HAN.fullmatch(bare))
+        return len(gloss) == len(bare) and bool(is_han(gloss)) != bool(is_han(bare))
     return len(_words(gloss)) > 1
 
 

@@ -1,28 +1,46 @@
 """People, organisations and the other things that a cell names."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 
 from kb.model.folding import fold, narrow
 from kb.model.messages import worded
 from kb.model.rdf import VV
-from kb.model.values.model import Named, Pseudonym, Remark, Text, Unknown, Value
+from kb.model.schema.lexicon import Lexicon, shipped_lexicon
+from kb.model.scripts import HAN, HANGUL
+from kb.model.values.bodies import has_a_personal_form, is_body
+from kb.model.values.dates import parse_date
+from kb.model.values.model import (
+    Event,
+    Named,
+    Person,
+    Pseudonym,
+    Remark,
+    Text,
+    TheNarrator,
+    Unknown,
+    Value,
+)
+from kb.model.values.personal_names import spelling_of, take_apart
 from kb.model.values.splitting import lifts, says_none, says_unknown
 
-_ORGANISATION = re.compile(
-    "(?:馆|社|院|所|局|厅|部|委|会|团|队|厂|站|校|署|处|室|组|办|台|中心|公司|大学|中学|小学|政府|集团|家族"
-    "|재단|연구원|연구소|문화원|도서관|박물관|기록관|위원회|협회|학회|학교|센터|공사|회사|시청|군청|구청|도청|부|단"
-    r"|archives?|library|museum|university|college|society|institute|association|foundation"
-    r"|company|press|council|cent(?:er|re)|inc\.?|ltd\.?)$|^(?:universityof|\(주\)|주식회사)"
-)
-_SHORT_ORGANISATION = re.compile(
-    "(?:公司|大学|政府|总统府|[史案化书物]馆|[务政法]院|[通报华央]社|^家属)$"
-)
 _YEAR_WORD = re.compile(r"(?<=\d{4})[년年]")
-_HAN, _HANGUL = "[\u3400-\u9fff]", "[가-힣]"
+_HAN, _HANGUL, _WORD = f"[{HAN}]", f"[{HANGUL}]", "[A-Z][a-z]+"
 _SEVERAL = re.compile(
     rf"{_HAN}{{2,3}}(?:[ /|]+{_HAN}{{2,3}})+|{_HANGUL}{{3}}(?:[ /|·ㆍ\u119e]+{_HANGUL}{{3}})+"
     rf"|{_HAN}{{2,3}}等(?:\d*人)?|{_HANGUL}{{3}} 외(?: ?\d+ ?[명인])?"
+    rf"|[^&]+ (?:&|and) [A-Z][^&]+|{_WORD} {_WORD}(?:, {_WORD} {_WORD})+"
 )
+_DITTO = Remark(
+    "warning",
+    "ditto",
+    worded("This names nobody. Rows may be sorted, so the row above is not followed."),
+    worded("Write the name out."),
+)
+_DATED = re.compile(r"(.{2,}?) ?\(([^()]*\d{4}[^()]*)\)")
+_BETWEEN_FIGURES = re.compile(r"(?<=\d)[.,](?=\d)")
 _AS_ONE_NAME = Remark(
     "warning",
     "several-names",
@@ -43,22 +61,66 @@ def title_key(name: str) -> str:
     return _YEAR_WORD.sub("", fold(name))
 
 
-def agent_kind(name: str) -> str:
-    """Where a field takes either, an ending such as 馆 or 재단 marks an organisation."""
-    folded = fold(name)
-    # Three characters are a personal name, whatever the last one is.
-    if (len(folded) > 3 and _ORGANISATION.search(folded)) or _SHORT_ORGANISATION.search(folded):
-        return VV.Organization
-    return VV.Person
-
-
-def read_name(text: str, kind: str) -> Value:
+def read_name(text: str, kind: str, lexicon: Lexicon | None = None, role: str = "") -> Value:
     if says_unknown(text) or says_none(text):
         return Unknown(text)
-    kind = agent_kind(text) if kind == VV.Agent else kind
+    lexicon = lexicon or shipped_lexicon()
+    if kind in (VV.Person, VV.Agent):
+        return _agent(text, kind, lexicon, role)
+    if kind == VV.Event:
+        return _event(text, lexicon)
     key = title_key(text) if kind in (VV.Project, VV.Collection) else fold(text)
-    several = kind == VV.Person and _SEVERAL.fullmatch(narrow(text))
-    return Named(text, kind, text, key=key, remark=_AS_ONE_NAME if several else None)
+    return Named(text, kind, text, key=key)
+
+
+def _agent(text: str, kind: str, lexicon: Lexicon, role: str) -> Value:
+    key = fold(text)
+    if key in lexicon.words("stand_ins.narrator"):
+        return TheNarrator(text, key=key)
+    if key in lexicon.words("stand_ins.ditto"):
+        return Unknown(text, key=key, remark=_DITTO)
+    if key in lexicon.words("stand_ins.anonymous"):
+        return Person(text, VV.Person, text, key=key, is_anonymous=True)
+    name, notes, hanja, life, born = take_apart(text, lexicon)
+    is_cast = fold(role).endswith(tuple(lexicon.words("bodies.roles")))
+    # A title makes a short name a person's, but 예일대학교 (교수) is a body all the same.
+    is_titled = (notes or hanja) and len(fold(name)) <= 4
+    if kind == VV.Agent and not is_titled and (is_cast or is_body(name, lexicon)):
+        return as_body(text)
+    remark = _AS_ONE_NAME if _SEVERAL.fullmatch(narrow(name)) else None
+    spelling = hanja or spelling_of(name)
+    found = (notes, hanja, spelling, life, born)
+    return Person(text, VV.Person, name, "", *found, key=key, identity=fold(name), remark=remark)
+
+
+def as_body(text: str) -> Named:
+    return Named(text, VV.Organization, text, key=fold(text))
+
+
+def as_likely_body(value: Value, lexicon: Lexicon) -> Value:
+    """A publisher, or who issues a certificate, is a body unless the name has a person's form."""
+    is_open = isinstance(value, Person) and not (value.notes or value.life or value.is_anonymous)
+    if is_open and not has_a_personal_form(value.text, lexicon):
+        return replace(as_body(value.text), role=value.role, barred_from=value.barred_from)
+    return value
+
+
+def _event(text: str, lexicon: Lexicon) -> Event:
+    """6.25 전쟁(1950~1953) is 6·25전쟁, with its dates."""
+    name, when = text, None
+    if dated := _DATED.fullmatch(narrow(text)):
+        with suppress(ValueError):
+            when = parse_date(dated[2], lexicon=lexicon)
+            # 대홍수(1925) and 대홍수(1972) are two events, so only a known name loses its date.
+            name = dated[1] if fold(dated[1]) in _named_events(lexicon) else text
+    identity = _BETWEEN_FIGURES.sub("·", fold(name))
+    return Event(text, VV.Event, name, when=when, key=fold(text), identity=identity)
+
+
+@cache
+def _named_events(lexicon: Lexicon) -> set[str]:
+    known = lexicon.section("same_events")
+    return {*known, *(name.replace("·", ".") for name in known)}
 
 
 def read_pseudonym(text: str) -> Value:

@@ -5,7 +5,7 @@ from datetime import date
 
 from kb.model.folding import narrow
 from kb.model.messages import worded
-from kb.model.values.dates import parse_date
+from kb.model.values.dates import exact_date
 from kb.model.values.file_names import file_key
 from kb.model.values.measures import DURATION, seconds_of
 from kb.model.values.model import Passage, Passages, Remark, Text, Value
@@ -99,7 +99,7 @@ def _passage(entry: str) -> tuple[Passage, Remark | None] | None:
 def _opening_day(period: str) -> date | None:
     try:
         # "~2040" has an end, and "2021~" has none.
-        day = parse_date(_UNTIL.sub("", period)).latest
+        day = exact_date(_UNTIL.sub("", period)).latest
     except ValueError:
         return None
     # A page or a count in the last place is no date.

@@ -6,33 +6,35 @@ from dataclasses import replace
 from functools import lru_cache
 
 from kb.model.errors import UnreadableFileError
-from kb.model.folding import narrow
+from kb.model.folding import fold, narrow
 from kb.model.messages import worded
-from kb.model.rdf import VV
+from kb.model.rdf import CONCEPT, VV
 from kb.model.schema.ontology import Ontology, Vocabulary
 from kb.model.schema.profile import Field
+from kb.model.scripts import HAN, has_alphabet, is_han
 from kb.model.values import file_names, measures
-from kb.model.values.calendars import ImpossibleDateError, NotADateError
+from kb.model.values.bodies import is_body
 from kb.model.values.contents import read_contents
-from kb.model.values.dates import parse_date
+from kb.model.values.coordinates import LATITUDE, LONGITUDE, read_degrees
+from kb.model.values.date_cells import read_date
 from kb.model.values.languages import read_language
 from kb.model.values.model import (
     Contents,
     Extension,
-    Faulty,
+    Named,
     Number,
-    Period,
+    Person,
+    Place,
     Reference,
     Remark,
     Text,
     Transcript,
     Value,
-    When,
     kept_as_typed,
 )
-from kb.model.values.names import read_name, read_pseudonym, title_key
-from kb.model.values.passages import is_for_good, read_passages, years_in
-from kb.model.values.places import read_place
+from kb.model.values.names import as_body, as_likely_body, read_name, read_pseudonym, title_key
+from kb.model.values.passages import read_passages
+from kb.model.values.places import places_in, read_place
 from kb.model.values.sittings import read_sittings
 from kb.model.values.sources import read_source
 from kb.model.values.splitting import (
@@ -40,7 +42,6 @@ from kb.model.values.splitting import (
     ENUMERATION,
     LINE_OR_SEMICOLON,
     SEMICOLON,
-    lifts,
     listed,
     says_none,
     says_unknown,
@@ -54,9 +55,22 @@ Splitter = Callable[[str, Field], Iterable[tuple[str, str]]]
 Reader = Callable[[str, Field, Ontology], Value]
 
 # A code may hold a list of names, as 馆-SH-QH-张三、李四-0001 does.
-_BETWEEN_CODES = re.compile("[;；\n]|(?<![\u3400-\u9fff])[、,，]|[、,，](?![\u3400-\u9fff])")
+_BETWEEN_CODES = re.compile(f"[;；\n]|(?<![{HAN}])[、,，]|[、,，](?![{HAN}])")
 _BETWEEN_POSITIONS = re.compile("[;；\n、,，]")
-_ALPHABETIC = re.compile("[A-Za-z\u00c0-\u052f]")
+_BETWEEN_PEOPLE = re.compile("[;；\n、]")
+_BETWEEN_IDENTIFIERS = re.compile(f"[;；\n]|(?<![{HAN}])[、，]|[、，](?![{HAN}])")
+_COMMA_BETWEEN_WORDS = re.compile(r"，|(?<!\d),|,(?!\d)")
+# audio/wav is one format, and so is H.264/AVC.
+_TWO_FORMATS = re.compile(
+    r"(?!audio|video|image|text|font)[a-z\d]{2,5}(?: ?/ ?[a-z\d]{2,5})+", re.I
+)
+_PLACE_OR_TIME = Remark(
+    "note",
+    "place-or-time",
+    worded("This is kept as text, since it may be a place or a time."),
+    worded("Head the column 范围-空间 or 范围-时间."),
+)
+_BEARER = CONCEPT["contentType/bearers"]
 _NUMBER_FORM = re.compile(r"\d+\.0|\d\.\d+E\+\d\d")
 _AS_A_NUMBER = Remark(
     "warning",
@@ -64,19 +78,6 @@ _AS_A_NUMBER = Remark(
     worded("This code looks as if a program had rewritten it as a number."),
     worded("Format the column as text, and type the code again."),
 )
-_FAR_AHEAD = Remark(
-    "warning",
-    "far-ahead",
-    worded("This date lies centuries ahead."),
-    worded("Correct the year, or name its era, as in 단기 4281년."),
-)
-_LONG_PAST = Remark(
-    "error",
-    "date",
-    worded("No embargo ended so long ago. A spreadsheet may have turned a year into this date."),
-    worded("Format the column as text, and type the date again."),
-)
-_DATE_FORMS = worded("Write YYYYMMDD or YYYY-MM-DD, with 00 for a part that is not known.")
 
 
 def _whole(text: str, _: Field) -> Iterable[tuple[str, str]]:
@@ -93,12 +94,24 @@ def _list(inner: re.Pattern[str]) -> Splitter:
 
 def _names(text: str, field: Field) -> Iterable[tuple[str, str]]:
     # The comma in "Hong, Gildong" is part of the name.
-    return listed(text, ENUMERATION if _ALPHABETIC.search(text) else ANY_COMMA, field.lead_in)
+    return listed(text, ENUMERATION if has_alphabet(text) else ANY_COMMA, field.lead_in)
 
 
 def _dates(text: str, field: Field) -> Iterable[tuple[str, str]]:
     # The comma in "June 13, 2006" is part of the date.
     return listed(text, ENUMERATION if re.search("[A-Za-z]{3}", text) else ANY_COMMA, field.lead_in)
+
+
+def _codes(text: str, field: Field) -> Iterable[tuple[str, str]]:
+    # "MS 9, Box 2" is one shelf mark, where only one is wanted.
+    is_one = not field.repeats and re.search(r"[A-Za-z]\.? \w+, ", text)
+    return _at(_BETWEEN_IDENTIFIERS if is_one else _BETWEEN_CODES)(text, field)
+
+
+def _formats(text: str, field: Field) -> Iterable[tuple[str, str]]:
+    for role, piece in listed(text, ANY_COMMA, field.lead_in):
+        several = _TWO_FORMATS.fullmatch(piece)
+        yield from ((role, one.strip()) for one in (piece.split("/") if several else [piece]))
 
 
 def _vocabulary(field: Field) -> Vocabulary:
@@ -117,7 +130,7 @@ def _text_only(read: Callable[[str], Value]) -> Reader:
 
 
 def _name_of(kind: str) -> Reader:
-    return lambda text, *_: read_name(text, kind)
+    return lambda text, _, ontology: read_name(text, kind, ontology.lexicon)
 
 
 def _number(parse: Callable[[str], int | None], expected: str) -> Reader:
@@ -152,46 +165,64 @@ def _file_name(text: str, field: Field, _: Ontology) -> Value:
     return file_names.read_file_name(text, field.file_letter)
 
 
-def _checked(when: When, field: Field) -> Value:
-    if field.governs and when.earliest and not when.latest:
-        # "2030~" must not pass for an embargo without an end.
-        raise NotADateError
-    if field.governs and when.latest and when.latest.year < 1912:
-        # A cell formatted as a date turns the year 2030 into 1905-07-22.
-        return Faulty(when.text, remark=_LONG_PAST)
-    if not field.governs and any(day and day.year >= 2200 for day in (when.earliest, when.latest)):
-        return replace(when, remark=_FAR_AHEAD)
-    return when
-
-
-def _date(text: str, field: Field, _: Ontology) -> Value:
-    if field.governs and (years := years_in(text)):
-        return Period(text, None, None, "unknown", years=years)
-    try:
-        return _checked(parse_date(text, field.republic_years), field)
-    except ImpossibleDateError as error:
-        reason = error.args[0]
-        message = worded("This date is impossible: {reason}.", reason=reason)
-    except NotADateError:
-        if field.governs and (says_none(text) or lifts(text) or is_for_good(text)):
-            return When(text, None, None, "unknown")
-        if field.prose_allowed:
-            message = worded(
-                "This is not a date that can be read. It is kept as typed, with no bounds."
-            )
-            remark = Remark("warning", "unparsed", message, _DATE_FORMS)
-            return When(text, None, None, "unknown", remark=remark)
-        message = worded("This is not a date that can be read.")
-    return Faulty(text, remark=Remark("error", "date", message, _DATE_FORMS))
-
-
-def _extension(text: str, field: Field, _: Ontology) -> Value:
+def _extension(text: str, field: Field, ontology: Ontology) -> Value:
     name, body = take_lead_in(text)
-    return Extension(text, _vocabulary(field).find(name), body, key=name)
+    concept = _vocabulary(field).find(name)
+    # 纪文远（1954至今），男，汉族 starts with a name.
+    is_bearer = concept == _BEARER
+    people = (split(piece, ANY_COMMA)[0] for piece in split(body, _BETWEEN_PEOPLE) if is_bearer)
+    found = (read_name(person, VV.Person, ontology.lexicon) for person in people if person)
+    named = [p for p in found if isinstance(p, Person) and is_han(p.name) and len(p.name) < 5]
+    return Extension(text, concept, body, key=name, mentions=tuple((VV.bearer, p) for p in named))
 
 
-def _with_role(value: Value, role: str) -> Value:
-    return replace(value, role=role) if role else value
+def _applicant(text: str, field: Field, ontology: Ontology) -> Value:
+    """Stays text, and names places or bodies."""
+    mentions: list[tuple[str, Named]] = []
+    for piece in split(text, _BETWEEN_POSITIONS):
+        place = read_place(piece, field.language, ontology.lexicon)
+        if isinstance(place, Place) and (place.code or not is_body(piece, ontology.lexicon, False)):
+            mentions.append((VV.applicantPlace, place))
+        elif isinstance(place, Place):
+            mentions.append((VV.applicantBody, as_body(piece)))
+    return Text(text, mentions=tuple(mentions))
+
+
+def _coverage(text: str, field: Field, ontology: Ontology) -> Value:
+    places = [read_place(p, field.language, ontology.lexicon) for p in split(text, ANY_COMMA)]
+    known = [p for p in places if isinstance(p, Place) and (p.code or p.within)]
+    remark = _PLACE_OR_TIME if len(known) < len(places) else None
+    return Text(text, mentions=tuple((VV.place, place) for place in known), remark=remark)
+
+
+def _subjects_in(text: str) -> list[str]:
+    # The comma in "Weaving, Hand" is part of the heading, and that in 1,000 of the number.
+    return [text] if has_alphabet(text) else split(text, _COMMA_BETWEEN_WORDS) or [text]
+
+
+_LISTED_WITH_COMMAS = {"subject": _subjects_in, "place": places_in}
+
+
+def _barred_by(role: str, ontology: Ontology) -> frozenset[str]:
+    roles = ontology.lexicon.section("roles")
+    return frozenset(VV[name] for name in roles.values() if name != roles.get(fold(role)))
+
+
+def _read_piece(role: str, piece: str, field: Field, ontology: Ontology) -> list[Value]:
+    pieces = _LISTED_WITH_COMMAS.get(field.reader, lambda whole: [whole])(piece)
+    if field.reader == "agent":
+        agent = read_name(piece, VV.Agent, ontology.lexicon, role)
+        values = [as_likely_body(agent, ontology.lexicon) if field.mostly_bodies else agent]
+    else:
+        values = [READERS[field.reader][1](one, field, ontology) for one in pieces]
+    if field.reader == "related":
+        values += [Reference(name, key=narrow(name)) for name in file_names.named_in(piece)]
+    if pieces != [piece] and isinstance(first := values[0], Named):
+        values[0] = replace(first, formerly=(*first.formerly, fold(piece)))
+    if not role:
+        return values
+    barred = _barred_by(role, ontology) if field.copy_when else frozenset()
+    return [replace(value, role=role, barred_from=barred) for value in values]
 
 
 READERS: dict[str, tuple[Splitter, Reader]] = {
@@ -201,24 +232,34 @@ READERS: dict[str, tuple[Splitter, Reader]] = {
     "name": (_at(SEMICOLON), lambda text, *_: Text(text, key=title_key(text))),
     "positional": (_at(_BETWEEN_POSITIONS, keep_empty=True), lambda text, *_: Text(text)),
     "address": (_at(re.compile(r"\s*\n|\s+;\s*|;\s*(?=http)")), lambda text, *_: Text(text)),
-    "code": (_at(_BETWEEN_CODES), _code),
+    "code": (_codes, _code),
     "identifier": (_whole, _code),
     "reference": (_at(_BETWEEN_CODES), lambda text, *_: Reference(text, key=narrow(text))),
     "source": (_at(LINE_OR_SEMICOLON), lambda text, *_: read_source(text)),
-    "count": (_at(SEMICOLON), _number(measures.parse_count, worded("a whole number"))),
+    "count": (_at(_BETWEEN_PEOPLE), _number(measures.parse_count, worded("a whole number"))),
     "size": (_at(SEMICOLON), _number(measures.parse_size, worded("a number of bytes, or as 82MB"))),
     "duration": (
         _at(SEMICOLON),
         _number(measures.parse_duration, worded("01:30:00, or as 1.5小时")),
     ),
-    "date": (_dates, _date),
+    "date": (_dates, lambda text, field, ontology: read_date(text, field, ontology.lexicon)),
     "term": (_terms, lambda text, field, _: read_term(text, field, _vocabulary(field))),
     "language": (_list(ANY_COMMA), lambda text, _, ontology: read_language(text, ontology)),
     "extension": (_whole, _extension),
     "person": (_names, _name_of(VV.Person)),
     "agent": (_names, _name_of(VV.Agent)),
     "organization": (_list(ENUMERATION), _name_of(VV.Organization)),
-    "place": (_list(ENUMERATION), lambda text, *_: read_place(text)),
+    "place": (
+        _list(ENUMERATION),
+        lambda text, f, ontology: read_place(text, f.language, ontology.lexicon),
+    ),
+    "applicant": (_whole, _applicant),
+    "coverage": (_at(SEMICOLON), _coverage),
+    "latitude": (_whole, lambda text, *_: read_degrees(text, LATITUDE)),
+    "longitude": (_whole, lambda text, *_: read_degrees(text, LONGITUDE)),
+    "names": (_names, lambda text, *_: Text(text)),
+    "format": (_formats, lambda text, *_: Text(text)),
+    "related": (_whole, lambda text, *_: Text(text)),
     "event": (_list(ENUMERATION), _name_of(VV.Event)),
     "subject": (_list(ENUMERATION), _name_of(VV.Subject)),
     "project": (_at(SEMICOLON), _name_of(VV.Project)),
@@ -249,10 +290,17 @@ def read_cell(text: str, field: Field, ontology: Ontology) -> tuple[Value, ...]:
             f"Use one of: {', '.join(READERS)}."
         )
     splitter, reader = READERS[field.reader]
-    values = tuple(
-        _with_role(reader(piece, field, ontology), role) for role, piece in splitter(text, field)
-    )
+    pieces = splitter(text, field)
+    values = tuple(v for role, piece in pieces for v in _read_piece(role, piece, field, ontology))
     if not values and field.restricts:
         # Separators alone must not pass for an empty access cell.
         return (reader(text, field, ontology),)
     return values
+
+
+def one_each(values: tuple[Value, ...], subjects: int) -> tuple[Value, ...]:
+    """Text is never split, but for two narrators 工人、农民 is two values."""
+    if len(values) > 1 or type(values[0]) is not Text:
+        return values
+    pieces = split(values[0].text, _BETWEEN_PEOPLE)
+    return tuple(map(Text, pieces)) if len(pieces) == subjects else values

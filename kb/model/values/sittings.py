@@ -6,7 +6,7 @@ from kb.model.folding import narrow
 from kb.model.messages import worded
 from kb.model.values.dates import parse_date
 from kb.model.values.measures import DURATION, find_duration, seconds_of
-from kb.model.values.model import Named, Remark, Sitting, Sittings, Value, kept_as_typed
+from kb.model.values.model import Place, Remark, Sitting, Sittings, Value, kept_as_typed
 from kb.model.values.places import read_place
 
 _EXPECTED = worded("1차, 20210601, 철원군 동송읍, 00시간30분00초, one sitting a line")
@@ -44,11 +44,11 @@ def _sitting(number: str, entry: str) -> Sitting:
     day, _, rest = " ".join(entry.split()).strip(" ;,/").partition(",")
     length = _LENGTH.search(rest)
     where = (rest[: length.start()] if length else rest).strip(" ,")
-    place = read_place(where) if where else None
+    place = read_place(where, "ko") if where else None
     return Sitting(
         int(number),
         f"{int(number)}차",
         parse_date(day.strip()),
-        place if isinstance(place, Named) else None,
+        place if isinstance(place, Place) else None,
         seconds_of(length[1]) if length else None,
     )

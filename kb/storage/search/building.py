@@ -12,13 +12,16 @@ from zlib import crc32
 import tantivy
 
 from kb.model.folding import narrow
+from kb.model.scripts import has_han, has_hangul, is_hangul
+from kb.model.values.readings import readings
 from kb.storage.search.entries import MENTIONED, Entry
-from kb.storage.search.tokens import BREAK, HAN, HANGUL, readings, spaced
+from kb.storage.search.periods import period_fields
+from kb.storage.search.tokens import BREAK, spaced
 
 FACETS = ("kind", "standard", "collection", "person", "place", "event", "subject", "decade")
 _FILTERS = (
     *("narrator", "interviewer", "interview", "parent", "organization", "heritageElement"),
-    *("withheld", "exact", "alias"),
+    *("withheld", "exact", "alias", "days"),
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
 _WRITER_BYTES = 80_000_000
@@ -39,7 +42,7 @@ def _schema() -> tantivy.Schema:
         )
     for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
-    for name in ("earliest", "latest"):
+    for name in ("earliest", "latest", "starts"):
         builder.add_integer_field(name, indexed=True, fast=True)
     for name in ("name_length", "text_length"):
         builder.add_unsigned_field(name, fast=True)
@@ -67,7 +70,7 @@ def as_document(entry: Entry) -> tantivy.Document:
     names, is_name = entry.names, entry.kind in MENTIONED
     earliest, latest = entry.earliest.replace("-", ""), entry.latest.replace("-", "")
     spoken = [f"{label}\n{text}" for _, label, _, text in entry.segments]
-    read = names if is_name else [*names, *entry.linked] if HANGUL.search(names[0]) else []
+    read = names if is_name else [*names, *entry.linked] if has_hangul(names[0]) else []
     named = [*entry.people, names[0]] if is_name else entry.people
     number = _DIGITS.sub(lambda digits: digits[0].zfill(6), entry.number)
     summary = [names[0], entry.kind, entry.owl_class, entry.earliest, entry.latest, entry.withheld]
@@ -82,8 +85,8 @@ def as_document(entry: Entry) -> tantivy.Document:
         "about": _tokens([entry.abstract, *entry.linked]),
         "text": _tokens([*entry.texts, *spoken, earliest[:4]]),
         "alias": list(entry.aliases),
-        "reading": _tokens(r for name in read if HAN.search(name) for r in readings(name)),
-        "hangul": _tokens(name for name in named if HANGUL.match(name)),
+        "reading": _tokens(r for name in read if has_han(name) for r in readings(name)),
+        "hangul": _tokens(name for name in named if is_hangul(name[:1])),
         "by_label": _sort_key(names[0], entry.id),
         "by_number": _sort_key(number or names[0], entry.id),
         "by_date": (earliest or "f" * 8) + entry.id,
@@ -95,9 +98,10 @@ def as_document(entry: Entry) -> tantivy.Document:
     if entry.withheld:
         fields["withheld"] = "yes"
     if earliest:
-        fields |= {"earliest": int(earliest), "latest": int(latest), "decade": f"{earliest[:3]}0"}
+        fields |= period_fields(entry.spans) | {"decade": f"{earliest[:3]}0"}
     # `check` cannot read the filters back, so it compares this.
     links = repr(sorted((str(name), sorted(ids)) for name, ids in entry.links.items() if ids))
+    links += repr(entry.spans)
     fields["digest"] = crc32(fields["summary"] + links.encode(), crc32(fields["content"]))
     return tantivy.Document.from_dict(fields, _schema())
 

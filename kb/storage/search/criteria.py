@@ -8,10 +8,13 @@ from enum import StrEnum
 from itertools import groupby
 from typing import NamedTuple
 
-from tantivy import FieldType, Occur, Query, Schema
+from tantivy import Occur, Query, Schema
 
 from kb.model.errors import QueryError
-from kb.storage.search.tokens import BREAK, HANGUL, readings, tokens
+from kb.model.scripts import is_hangul
+from kb.model.values.readings import readings
+from kb.storage.search.periods import period_query
+from kb.storage.search.tokens import BREAK, tokens
 
 LONGEST_TEXT, MOST_WORDS = 300, 24
 _MOST_STEPS = 8
@@ -91,7 +94,7 @@ def phrase_query(schema: Schema, field: str, phrase: Phrase) -> Query:
 def _across_scripts(schema: Schema, word: Word, names: str) -> list[Query]:
     """Hangul finds Hanja and Hanja finds Hangul, but 李四 must not find 李思 by their one sound."""
     across = [phrase_query(schema, names, reading) for reading in word.readings]
-    if len(word.phrase) > 1 and HANGUL.match(word.phrase[0]):
+    if len(word.phrase) > 1 and is_hangul(word.phrase[0]):
         across.append(phrase_query(schema, "reading", word.phrase))
     return across
 
@@ -144,20 +147,11 @@ def to_query(schema: Schema, criteria: Criteria) -> Query:
         _any([Query.term_query(schema, name, value, "basic") for value in values])
         for name, values in criteria.filters
     ]
-    if criteria.since or criteria.dated:
-        lowest = _number(criteria.since or date.min)
-        filters.append(Query.range_query(schema, "latest", FieldType.Integer, lowest, 99991231))
-    if criteria.until:
-        filters.append(
-            Query.range_query(schema, "earliest", FieldType.Integer, 0, _number(criteria.until))
-        )
+    if criteria.since or criteria.until or criteria.dated:
+        filters.append(period_query(schema, criteria.since, criteria.until))
     clauses = [(Occur.Must, _word_query(schema, word)) for word in words]
     clauses += [(Occur.Must, query) for query in filters]
     clauses = clauses or [(Occur.Must, Query.all_query())]
     if criteria.top_level:
         clauses.append((Occur.MustNot, Query.exists_query("collection")))
     return Query.boolean_query(clauses)
-
-
-def _number(day: date) -> int:
-    return day.year * 10000 + day.month * 100 + day.day

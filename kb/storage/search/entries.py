@@ -2,11 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
+from datetime import date
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from kb.derivation.ties import Tally
-from kb.model.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, segment_order, short_id
+from kb.model.kinds import (
+    BOOKKEEPING,
+    CONTAINERS,
+    TESTIMONY,
+    Kind,
+    kind_of,
+    segment_order,
+    short_id,
+)
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
 from kb.model.values.name_forms import name_key
 
@@ -15,12 +24,14 @@ Links = dict[str, set[str]]
 
 NAMES = (
     *(RDFS.label, SKOS.altLabel, DCTERMS.title, DCTERMS.alternative, DCTERMS.identifier),
-    *(VV.subtitle, VV.parallelTitle, VV.romanName, VV.formerName, VV.referenceCode),
+    *(VV.subtitle, VV.parallelTitle, VV.romanName, VV.formerName, VV.otherName, VV.referenceCode),
 )
 _SUMMARIES = (DCTERMS.abstract, DCTERMS.description, VV.background, VV.history)
 _NOT_TEXT = {
     *NAMES,
     *_SUMMARIES,
+    *BOOKKEEPING,
+    VV.span,
     VV.sourceFile,
     VV.sourceCells,
     VV.withheldBecause,
@@ -71,6 +82,8 @@ class Entry(NamedTuple):
     number: str
     earliest: str
     latest: str
+    spans: list[tuple[str, str]]
+    """The periods that it is found under."""
     names: list[str]
     abstract: str
     texts: list[str]
@@ -293,6 +306,7 @@ class Entries:
             ),
             earliest=earliest or latest,
             latest=latest or earliest,
+            spans=self._spans(node, earliest, latest),
             names=self.names(node),
             abstract="\n".join(
                 t for p in _SUMMARIES if p in said for t in sorted(graph.texts(node, p))
@@ -304,6 +318,12 @@ class Entries:
             links=links,
             aliases=self._aliases(node) if kind is Kind.PERSON else (),
         )
+
+    def _spans(self, node: str, earliest: str, latest: str) -> list[tuple[str, str]]:
+        if stated := sorted(self._graph.texts(node, VV.span)):
+            return [(span[:10], span[11:]) for span in stated]
+        last = str(date.max) if VV.ongoing in self._graph.about(node) else latest or earliest
+        return [(earliest or str(date.min), last)] if earliest or latest else []
 
     def _aliases(self, person: str) -> tuple[str, ...]:
         ways = (RDFS.label, SKOS.altLabel, VV.hanjaName, VV.pseudonym)

@@ -7,16 +7,14 @@ Folding goes character by character, so a match can be traced back to the text a
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from functools import cache
+
+from kb.model.scripts import HAN, HANGUL, KANA, has_han
 
 BREAK = "¶"
 """Stands for punctuation that no word runs across."""
 
-HAN = re.compile("[\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]")
-HANGUL = re.compile("[\uac00-\ud7a3]")
-_UNSPACED = re.compile(
-    "[\u3005-\u3007\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3\U00020000-\U0003ffff]"
-)
+_UNSPACED = re.compile(f"[\u3005-\u3007{KANA}{HAN}{HANGUL}]")
 _BREAKS = "。;、!?\n"
 # Forms usual in Korean and older print, and in names, that OpenCC's tables leave alone.
 _VARIANTS = dict(
@@ -26,8 +24,6 @@ _VARIANTS = dict(
         strict=True,
     )
 )
-# Family names that are not read as the character usually is.
-_FAMILY_NAMES = {"金": "김", "葉": "섭", "沈": "심", "車": "차"}
 
 
 @cache
@@ -57,7 +53,7 @@ class _Folding(dict[int, str]):
     @staticmethod
     def _fold(character: str) -> str:
         if _UNSPACED.match(character) and character != "・":
-            return f" {_common_form(character) if HAN.match(character) else character} "
+            return f" {_common_form(character) if has_han(character) else character} "
         if character in _BREAKS:
             return f" {BREAK} "
         if "VARIATION SELECTOR" in unicodedata.name(character, ""):
@@ -87,18 +83,3 @@ def located_tokens(text: str) -> Iterator[tuple[str, int, int]]:
             elif word:
                 yield word, start, max(position, start + 1)
                 word = ""
-
-
-@lru_cache(maxsize=65536)
-def readings(name: str) -> tuple[str, ...]:
-    """How a name in Han characters is read in Korean: 李 gives both 이 and 리."""
-    if len(HAN.findall(name)) < 2:
-        return ()
-    import hanja
-
-    name = unicodedata.normalize("NFKC", name)
-    south: str = hanja.translate(name, "substitution")
-    # Behind another syllable the first one keeps its initial sound, as it does in the North.
-    north: str = hanja.translate(f"家{name}", "substitution")[1:]
-    family = _FAMILY_NAMES.get(name[0], south[0]) + south[1:]
-    return tuple(dict.fromkeys((south, north, family)))

@@ -8,8 +8,8 @@ from pathlib import PurePath
 
 from kb.model.errors import UnreadableFileError
 from kb.model.messages import worded
-from kb.model.values.dates import parse_date
 from kb.model.values.model import Remark
+from loaders.reading.documents.ead_dates import bounding
 from loaders.reading.documents.entries import Entry, as_sheet
 from loaders.reading.documents.xml import Element, line_of, text_of, words_of
 from loaders.reading.export_headers import LOADED_AS, STAFF, LoadedAs
@@ -75,26 +75,33 @@ def _text(element: Element, everything: bool = False) -> str:
     return "\n".join(filter(None, (" ".join(p.split()) for p in "".join(pieces).split("\0"))))
 
 
-def _readable(date: str) -> bool:
-    try:
-        return parse_date(date).earliest is not None
-    except ValueError:
-        return False
-
-
-def _dates(element: Element) -> Iterator[Value]:
+def _dates(element: Element) -> Iterator[tuple[str, str, Remark | None]]:
+    """Each as written, with the text that gives its bounds."""
     spans = [(element, element)]
     if element.tag == "unitdatestructured":
         spans = [(single, single) for single in element.iter("datesingle")]
         spans += [(span[0], span[-1]) for span in element.iter("daterange") if len(span)]
     for ends in spans:
         written = dict.fromkeys(_text(end) for end in ends)
-        normal = dict.fromkeys(e.get("normal") or e.get("standarddate") or _text(e) for e in ends)
+        normal = dict.fromkeys(e.get("normal") or e.get("standarddate") or "" for e in ends)
         if any(map(_is_internal, (*ends, *ends[0].iterancestors("daterange", "dateset")))):
             continue
-        yield "unitdate", " – ".join(written) or "/".join(normal)
-        if readable := next(filter(_readable, ("/".join(normal), "/".join(written))), None):
-            yield "normal date", readable
+        if len(normal) > 1:
+            normal = dict.fromkeys(n or _text(e) for n, e in zip(normal, ends, strict=True))
+        marks = [element.get(name, "").strip() for name in ("era", "calendar")]
+        found = bounding("/".join(written), "/".join(normal), marks)
+        yield " – ".join(written) or "/".join(normal), *found
+
+
+def _dated(element: Element) -> Iterator[Value]:
+    for written, bounds, _ in _dates(element):
+        yield from (("unitdate", written), ("normal date", bounds))
+
+
+def _date_remarks(unit: Element) -> Iterator[tuple[Value, Remark]]:
+    for did in unit.findall("did"):
+        for element in did.iter("unitdate", "unitdatestructured"):
+            yield from ((("unitdate", text), said) for text, _, said in _dates(element) if said)
 
 
 def _names(element: Element, people: str, bodies: str) -> Iterator[Value]:
@@ -114,7 +121,7 @@ def _heading(element: Element) -> str:
 def _said_by(element: Element) -> Iterator[Value]:
     tag = str(element.tag)
     if tag in ("unitdate", "unitdatestructured"):
-        yield from _dates(element)
+        yield from _dated(element)
     elif tag == "origination":
         yield from _names(element, "origination", "originating body")
     elif tag == "repository":
@@ -135,7 +142,7 @@ def _said_by(element: Element) -> Iterator[Value]:
         yield name, _heading(element) if name in _HEADINGS else _text(element)
         if tag == "unittitle":
             for date in element.iter("unitdate"):
-                yield from _dates(date) if _is_shown(date, element) else ()
+                yield from _dated(date) if _is_shown(date, element) else ()
 
 
 def _is_shown(element: Element, within: Element) -> bool:
@@ -220,7 +227,7 @@ def read_ead(root: Element, file: str) -> tuple[str, list[Sheet]]:
         if lifted:
             placing.append((LOADED_AS, LoadedAs.UNRESTRICTED.value))
         said = [*placing, *_one_address(values, not components), *(() if parent else header)]
-        entries[not components].append(Entry(line_of(unit), said))
+        entries[not components].append(Entry(line_of(unit), said, tuple(_date_remarks(unit))))
         numbered = reversed(list(enumerate(components, 1)))
         waiting += [
             (child, own, number, closed or hidden, lifted) for number, (child, hidden) in numbered

@@ -318,3 +318,29 @@ def test_an_endpoint_that_refuses_is_not_asked_again(kb, load, refusal):
 def test_wikidata_is_not_called_without_a_contact():
     with pytest.raises(RefusedError, match="contact_email"):
         Lookup(PRESETS["wikidata"], "", SILENT)
+
+
+@pytest.mark.parametrize(
+    ("field", "one", "other", "is_proposed"),
+    [
+        ("creator", 'Margaret "Peg" Orrin', "Orrin, Margaret (Peg)", True),
+        ("creator", "Tobias Brandreth, Jr.", "Brandreth, Tobias W., Jr.", True),
+        ("creator", "Jo Ann Tull", "Joann Tull", True),
+        ("spatial", "台湾", "台湾省", True),
+        ("spatial", "Springfield (Ill.)", "Springfield, Illinois", True),
+        ("spatial", "360721", "360704", True),
+        ("event", "6·25전쟁", "한국전쟁", True),
+        ("creator", "Tobias Brandreth, Jr.", "Brandreth, Tobias, Sr.", False),
+        ("creator", "Vance, H. J. (Harriet Jane)", "Vance, H. J. (Henry James)", False),
+        ("creator", "Vance, Ida, d. 1850", "Ida Vance (1901-1980)", False),
+        ("creator", "Li Na", "Lin A", False),
+        ("creator", "匿名", "匿名", False),
+        ("creator", "Weavers Guild (Marlow)", "Weavers Guild (Tarn)", False),
+        ("spatial", "Springfield (Ill.)", "Springfield (Mass.)", False),
+        ("subject", "C", "C++", False),
+        ("event", "대홍수(1925)", "대홍수(1972)", False),
+    ],
+)
+def test_a_qualifier_rules_a_pair_out(field, one, other, is_proposed):
+    rows = [{"identifier": str(n), "title": "t", field: v} for n, v in enumerate((one, other))]
+    assert len(proposed(rows)) == is_proposed

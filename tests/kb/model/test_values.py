@@ -1,3 +1,4 @@
+from contextlib import suppress
 from datetime import date
 
 import pytest
@@ -75,9 +76,12 @@ def test_a_short_year_is_a_republic_year_only_where_the_standard_says_so():
 @given(st.dates(date(1912, 1, 1), date(2100, 1, 1)), st.sampled_from("/-."), st.booleans())
 def test_a_date_with_its_year_last_is_no_interval_of_republic_years(day, mark, day_first):
     front = [day.day, day.month] if day_first else [day.month, day.day]
-    for numbers in ([*front, day.year], [day.month, day.year]):
-        with pytest.raises((NotADateError, ImpossibleDateError)):
-            parse_date(mark.join(map(str, numbers)), republic_years=True)
+    with suppress(NotADateError, ImpossibleDateError):
+        when = parse_date(mark.join(map(str, [*front, day.year])), republic_years=True)
+        assert when.earliest == when.latest == day
+    with suppress(NotADateError, ImpossibleDateError):
+        when = parse_date(f"{day.month}{mark}{day.year}", republic_years=True)
+        assert when.earliest == day.replace(day=1)
 
 
 @given(

@@ -1,6 +1,7 @@
 """What a release stored opens whole in this one. All that the fixtures hold is fiction."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from kb.changes.integrity import check
 from kb.storage.directory import FORMAT, Directory
 from tests.support.desk import Desk
-from tests.support.programs import ROOT, dump, run, titles
+from tests.support.programs import ROOT, dump, run, serving, titles
 
 FIXTURES = ROOT / "tests/fixtures"
 
@@ -31,6 +32,19 @@ def about_things(kb, view):
     return {s for s in dump(kb, view) if "/id/" in s.split()[0] and "#asTyped" not in s}
 
 
+def assert_nothing_lost(kb, fixture, view, unless="\0"):
+    """What has a new IRI is still reached by the old, and has all that it had."""
+    now = set(dump(kb, view))
+    moved = {s.split('"')[1]: s.split()[0][-21:-1] for s in now if '#formerId> "' in s}
+    for line in stated(fixture, view) - now:
+        followed = re.sub("(?<=/id/)[0-9a-f]{20}", lambda id: moved.get(id[0], id[0]), line)
+        assert followed in now or unless in line
+
+
+def records(lines):
+    return {line for line in lines if "/conformsTo>" in line}
+
+
 def assert_whole(kb, actions):
     desk = Desk(kb)
     assert [change["action"] for change in desk.json("history")] == actions.split()
@@ -45,7 +59,7 @@ def test_format_1_opens_whole(kb):
     desk = Desk(kb)
     desk(f"review --open {desk.json('review')['groups'][0]['id']}")
     for view in ("public", "staff"):
-        assert stated("format-1", view) - set(dump(kb, view)) == set()
+        assert_nothing_lost(kb, "format-1", view)
     assert titles(kb, "public") == ["开放的故事", "열린 이야기"]
     assert_whole(kb, "review undo remove load erase load")
 
@@ -55,9 +69,8 @@ def test_an_upgrade_publishes_nothing_and_says_what_it_withholds(kb, source):
     fixture = "format-1-6c08b66"
     said = opened(kb, fixture, source)
     assert ("withholds more" in said, "vivavoce review" in said) == (True, True)
-    assert about_things(kb, "public") < stated(fixture, "public")
-    lost = stated(fixture, "staff") - about_things(kb, "staff")
-    assert [line for line in lost if "#withheldBecause" not in line] == []
+    assert records(about_things(kb, "public")) < records(stated(fixture, "public"))
+    assert_nothing_lost(kb, fixture, "staff", unless="#withheldBecause")
     assert Desk(kb).shows("SECRET", "1.mp3", "Flagged", "OPEN1") == ["OPEN1"]
     assert_whole(kb, "remove erase load load attach load")
 
@@ -66,7 +79,19 @@ def test_an_upgrade_publishes_nothing_and_says_what_it_withholds(kb, source):
 def test_format_2_opens_whole(kb, source):
     assert "withholds more" not in opened(kb, "format-2", source)
     for view in ("public", "staff"):
-        assert about_things(kb, view) == stated("format-2", view)
+        assert_nothing_lost(kb, "format-2", view)
+        assert records(about_things(kb, view)) == records(stated("format-2", view))
     assert_whole(kb, "review load remove erase load load attach load")
     rows = [{"identifier": "K-6", "title": "Erased", "narrator": "Hal Hood", "collection": "Quay"}]
     assert "erased" in json.dumps(Desk(kb).load(rows, status=1)["problems"])
+
+
+def test_every_iri_that_was_public_answers_though_things_merge_and_split(kb):
+    opened(kb, "moved-6c08b66", "backup.zip")
+    lines = (FIXTURES / "moved-6c08b66/public.tsv").read_text("utf-8").splitlines()
+    with serving(kb) as server:
+        replies = {line: server.get(f"/id/{line[:20]}", follow_redirects=True) for line in lines}
+    assert [line for line, reply in replies.items() if reply.status_code != 200] == []
+    led_to = {line[21:]: reply.url.path for line, reply in replies.items() if reply.history}
+    assert led_to["南京"] == led_to["江苏南京"]
+    assert {"茅维桥院士", "教育部", "本人", "昭和15年", "철원군"} <= led_to.keys()

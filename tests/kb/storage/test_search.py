@@ -112,7 +112,7 @@ def test_facet_counts_are_exact_where_the_index_has_several_parts(tmp_path):
         for number, ids in enumerate(subjects):
             texts = (["name"], "", [], [], [], [], {"subject": ids})
             writer.add(
-                as_document(Entry(f"{number:020}", Kind.ITEM, "", False, "", "", "", *texts))
+                as_document(Entry(f"{number:020}", Kind.ITEM, "", False, "", "", "", [], *texts))
             )
         writer.finish()
 

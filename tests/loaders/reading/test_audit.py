@@ -226,3 +226,12 @@ def test_dat59_sizes_are_summed_by_medium(kb, load, tmp_path):
         ("error", "no-record"),
         ("warning", "size-differs"),
     ]
+
+
+def test_chinese_subtitles_have_no_punctuation_but_in_titles(tmp_path):
+    srt(
+        tmp_path / "a.srt", ("00:01", "00:02", "唱《好，好》　3.5米"), ("00:03", "00:04", "Hi, Al.")
+    )
+    assert faults(tmp_path, "wht99") == []
+    srt(tmp_path / "a.srt", ("00:01", "00:02", "你好，世界。这是 半角!"))
+    assert faults(tmp_path, "wht99") == [("error", "punctuation", "，。␣!")]
