@@ -26,6 +26,10 @@ from loaders.reading.documents.xml import Element
 
 router = APIRouter()
 PAGE = 100
+_SETS = (
+    Criteria().where("kind", Kind.COLLECTION),
+    Criteria(top_level=True).where("kind", Kind.RECORD_SET),
+)
 _OAI, _DC = "http://www.openarchives.org/OAI/2.0/", "http://purl.org/dc/elements/1.1/"
 _OAI_DC, _XSI = f"{_OAI}oai_dc/", "http://www.w3.org/2001/XMLSchema-instance"
 _SCHEMA_AT = f"{{{_XSI}}}schemaLocation"
@@ -46,6 +50,7 @@ class _Repository:
         self._settings, self._view = service.check(), service.open(View.PUBLIC)
         self._register, self._given, self._address = register, given, address
         self._prefix = f"{self._view.base_iri}id/"
+        self._named_by = register.identifier_prefix(self._prefix)
 
     def identify(self, into: Element) -> None:
         host = urlsplit(self._view.base_iri).hostname or ""
@@ -75,13 +80,9 @@ class _Repository:
 
     def sets(self, into: Element) -> None:
         position, index = Position.of(self._given), self._view.index
-        kinds = (
-            Criteria().where("kind", Kind.COLLECTION),
-            Criteria(top_level=True).where("kind", Kind.RECORD_SET),
-        )
         try:
             pages = [
-                index.page(criteria, PAGE + 1, after=position.after or None) for criteria in kinds
+                index.page(criteria, PAGE + 1, after=position.after or None) for criteria in _SETS
             ]
         except QueryError as error:
             raise OaiError("badResumptionToken", str(error)) from None
@@ -109,6 +110,8 @@ class _Repository:
         total, headers = self._register.page(
             position.since, position.until, position.in_set, position.after, PAGE + 1
         )
+        if position.in_set and not headers and not any(map(self._view.index.count, _SETS)):
+            raise OaiError("noSetHierarchy", "There are no sets.")
         if not headers or (position.in_set and not is_own_id(position.in_set)):
             raise OaiError("noRecordsMatch", "No record is within these dates and this set.")
         if position.verb == "ListRecords":
@@ -135,14 +138,18 @@ class _Repository:
             )
 
     def _header(self) -> Header:
-        header = self._register.header(self._given["identifier"].rpartition("/id/")[2])
+        prefix, own_id = self._given["identifier"][:-20], self._given["identifier"][-20:]
+        header = None
+        if prefix in (self._named_by, self._prefix):
+            # An item's IRI finds it too, and the reply calls it what the request did.
+            header, self._named_by = self._register.header(own_id), prefix
         if header is None:
             raise OaiError("idDoesNotExist", "No record has this identifier.")
         return header
 
     def _add_header(self, parent: Element, header: Header) -> None:
         element = _add(parent, "header", **({"status": "deleted"} if header.deleted else {}))
-        _add(element, "identifier", self._prefix + header.id)
+        _add(element, "identifier", self._named_by + header.id)
         _add(element, "datestamp", header.datestamp)
         for in_set in header.sets.split():
             _add(element, "setSpec", in_set)
@@ -177,7 +184,8 @@ _VERBS: dict[str, Callable[[_Repository, Element], None]] = {
 }
 
 
-def _answer(service: Service, pairs: list[tuple[str, str]], address: str) -> bytes:
+def _answer(service: Service, pairs: list[tuple[str, str]] | None, address: str) -> bytes:
+    """`pairs` is None if the request's arguments could not be decoded."""
     root = etree.Element(
         f"{{{_OAI}}}OAI-PMH", {_SCHEMA_AT: f"{_OAI} {_OAI}OAI-PMH.xsd"}, {None: _OAI, "xsi": _XSI}
     )
@@ -185,6 +193,8 @@ def _answer(service: Service, pairs: list[tuple[str, str]], address: str) -> byt
     _add(root, "responseDate", now())
     request = _add(root, "request", address)
     try:
+        if pairs is None:
+            raise OaiError("badArgument", "The arguments are not valid UTF-8, or are too many.")
         given = checked_arguments(pairs)
         request.attrib.update(given)
         if given.get("metadataPrefix", PREFIX) != PREFIX:
@@ -198,7 +208,9 @@ def _answer(service: Service, pairs: list[tuple[str, str]], address: str) -> byt
     except OaiError as error:
         del root[2:]
         _add(root, "error", str(error), code=error.code)
-    return etree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    reply = etree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    # Harvesters cut records out of the reply, and lxml will not declare a prefix twice.
+    return reply.replace(b"<oai_dc:dc ", f'<oai_dc:dc xmlns:xsi="{_XSI}" '.encode())
 
 
 @router.api_route("/oai", methods=["GET", "HEAD", "POST"])
@@ -208,7 +220,12 @@ async def oai(request: Request) -> Response:
         raise HTTPException(
             404, "Harvest the server of the knowledge base itself, which knows what changed when."
         )
-    pairs, address = await query_and_form(request, 65536), f"{own_address(request)}oai"
+    address, pairs = f"{own_address(request)}oai", None
+    try:
+        pairs = await query_and_form(request, 65536)
+    except HTTPException as error:
+        if error.status_code != 400:
+            raise
     return Response(
         await service.work(lambda: _answer(service, pairs, address)), media_type="text/xml"
     )

@@ -50,7 +50,8 @@ def checked_arguments(pairs: list[tuple[str, str]]) -> dict[str, str]:
         raise OaiError("badArgument", f"Here {verbs[0]} takes {takes}, each once.")
     for name, form in _FORMS.items():
         if name in given and not (re.fullmatch(form, given[name]) and _is_sound(name, given[name])):
-            raise OaiError("badArgument", f"The value of {name} is malformed.")
+            code = "badResumptionToken" if name == "resumptionToken" else "badArgument"
+            raise OaiError(code, f"The value of {name} is malformed.")
     if (
         "from" in given
         and "until" in given

@@ -42,6 +42,7 @@ def _manifest(visit: Visit) -> Json:
         "versions": ["0.2"],
         "name": visit.service.settings.archive_name,
         "identifierSpace": f"{view.base_iri}id/",
+        "batchSize": _LARGEST_BATCH,
         "schemaSpace": VV.iri,
         "documentation": f"{address}ontology",
         "defaultTypes": [reconciling.type_of(kind, view.schema, visit.language) for kind in Kind],
@@ -108,7 +109,9 @@ def suggest(request: Request, what: str) -> Response:
     )
     view, schema, language = _public(visit), _public(visit).schema, visit.language
     if what == "entity":
-        things = view.index.suggest(typed, first + _SUGGESTED)[first:]
+        things = (
+            reconciling.identified(view, typed) or view.index.suggest(typed, first + _SUGGESTED)
+        )[first:]
         graph = view.statements.some([thing.iri for thing in things], VV.birthYear)
         return JSONResponse(
             {

@@ -28,6 +28,7 @@ from kb.model.rdf import (
     shorten,
 )
 from kb.model.schema.schema import Schema
+from kb.model.values.dates import parse_date
 from kb.storage.search.criteria import LONGEST_TEXT, MOST_WORDS, Criteria
 from kb.storage.search.index import Summary
 
@@ -130,6 +131,12 @@ def _property_named(name: str, schema: Schema) -> str | None:
     return iri if iri in all_properties(schema) else None
 
 
+def identified(view: OpenView, text: str) -> list[Summary]:
+    """The thing whose id or IRI this is, if any."""
+    iri = view.iri(text.strip())
+    return view.index.page(Criteria().where("id", short_id(iri)), 1).things if iri else []
+
+
 def _found(view: OpenView, query: Query) -> list[Summary]:
     kinds = [
         kind_named(name) or name
@@ -173,6 +180,17 @@ def _name_score(typed: str, names: Iterable[str], kind: Kind) -> float:
     return max(map(score, names), default=0)
 
 
+def _overlap(one: str, other: str) -> bool:
+    """A year agrees with any day in it, however either is written."""
+    try:
+        first, second = (parse_date(text) for text in (one, other))
+    except ValueError:
+        return False
+    if not (first.earliest and first.latest and second.earliest and second.latest):
+        return False
+    return first.earliest <= second.latest and second.earliest <= first.latest
+
+
 def _agreement(
     view: OpenView, terms: list[str], labels: dict[str, list[str]], wanted: Constraint
 ) -> int:
@@ -187,12 +205,17 @@ def _agreement(
         for term in terms
         for form in (term, *(compact(lexical(text)) for text in (term, *labels.get(term, ()))))
     }
-    held |= {lexical(term)[:4] for term in terms if datatype(term) == XSD.date}
-    return bool(terms) * (1 if asked & held else -1)
+    dated = [lexical(term) for term in terms if datatype(term) in (XSD.date, XSD.integer)]
+    dated += [lexical(label) for term in terms for label in labels.get(term, ())]
+    is_same_time = any(
+        _overlap(str(v), text) for v in values if not isinstance(v, Entity) for text in dated
+    )
+    return bool(terms) * (1 if asked & held or is_same_time else -1)
 
 
 def candidates(view: OpenView, query: Query, language: str) -> list[Json]:
-    found = _found(view, query)
+    exact = identified(view, query.query or "")
+    found = exact or _found(view, query)
     constraints = [(p, c) for c in query.properties if (p := _property_named(c.pid, view.schema))]
     naming = (*NAMES, DCTERMS.identifier, DCTERMS.title, DCTERMS.alternative)
     graph = view.statements.some(
@@ -209,7 +232,9 @@ def candidates(view: OpenView, query: Query, language: str) -> list[Json]:
     results: list[Json] = []
     for thing in found:
         names = [name for predicate in naming for name in graph.texts(thing.iri, predicate)]
-        by_name = _name_score(query.query, names, thing.kind) if query.query else 50
+        by_name = (
+            100 if exact else _name_score(query.query, names, thing.kind) if query.query else 50
+        )
         agreed = [
             _agreement(view, graph.objects(thing.iri, p), labels, wanted)
             for p, wanted in constraints
@@ -228,7 +253,14 @@ def candidates(view: OpenView, query: Query, language: str) -> list[Json]:
     results.sort(key=lambda result: -result["score"])
     best = [result["score"] for result in results[:2]]
     # Only where no other candidate is as good: between namesakes a person must choose.
-    if best and best[0] >= _SURE and best[0] - sum(best[1:]) >= 5:
+    namesakes = sum(result["features"][0]["value"] >= _SURE for result in results)
+    is_told_apart = namesakes < 2 or any(f["value"] == 1 for f in results[0]["features"][1:])
+    if (
+        best
+        and best[0] >= _SURE
+        and best[0] - sum(best[1:]) >= 5
+        and (is_told_apart or not constraints)
+    ):
         results[0]["match"] = True
     return results[: query.limit]
 

@@ -102,6 +102,9 @@ def attach(
     item: Annotated[
         str | None, typer.Option(metavar="ID", help="Their item, whatever they are named.")
     ] = None,
+    publish: Annotated[
+        bool, typer.Option("--publish", help="Show the words of any transcript with its item.")
+    ] = False,
     allow_publishing: AllowPublishing = False,
     encoding: TextEncoding = None,
     everything: All = False,
@@ -115,7 +118,7 @@ def attach(
     with showing_progress() as progress:
         permission = permission_for(allow_publishing, progress)
         report = media.attach(
-            paths, directory(kb), item, encoding, progress, permission
+            paths, directory(kb), item, encoding, progress, permission, publish
         ).in_language(language)
     if as_json:
         show_json(report.as_json())

@@ -134,7 +134,8 @@ def search(
             marked = "".join(f"[{words}]" if matched else words for words, matched in hit.snippet)
             show(f"  {' '.join(marked.split())}")
         for segment in hit.segments:
-            show(f"  {'' if segment.start is None else clock(segment.start)} {segment.label}")
+            at = "" if segment.start is None else clock(segment.start)
+            show(f"  {f'{segment.timed_in} {at}'.strip()} {segment.label}")
     sys.stdout.flush()
     say(counted(total, "hit") + (f"; --limit shows more than {limit}" if total > limit else ""))
 

@@ -23,6 +23,8 @@ from api.graphql.connections import DEFAULT_PAGE, LARGEST_PAGE
 from kb.model.errors import QueryError
 
 DEEPEST, MOST_ALIASES, MOST_FIELDS, MOST_COST, MOST_TOKENS = 15, 30, 500, 50_000, 5_000
+_MOST_IDLE = 4 * MOST_FIELDS
+"""Fields in all the other operations of a document, which are validated but not run."""
 _PLAIN_LIST = 3
 _EXPENSIVE = {"path": 10_000, "search": 500, "facets": 2_000, "fields": 5}
 _LOOK_UP = 5
@@ -31,7 +33,7 @@ _LOOK_UP = 5
 class _Walk:
     """Fragments count wherever they are spread, and the walk stops at the first limit passed."""
 
-    def __init__(self, schema: GraphQLSchema, document: DocumentNode) -> None:
+    def __init__(self, schema: GraphQLSchema, document: DocumentNode, is_run: bool) -> None:
         self._schema = schema
         self.fragments = {
             d.name.value: d for d in document.definitions if isinstance(d, FragmentDefinitionNode)
@@ -39,6 +41,7 @@ class _Walk:
         self.spread: set[str] = set()
         self.variables: dict[str, Any] = {}
         self._selections = self._aliases = self._cost = 0
+        self._most = (MOST_FIELDS, MOST_ALIASES) if is_run else (_MOST_IDLE, _MOST_IDLE)
 
     def selections(
         self,
@@ -50,7 +53,7 @@ class _Walk:
     ) -> None:
         for selection in selected.selections:
             self._selections += 1
-            _at_most(self._selections, MOST_FIELDS, "fields and fragments")
+            _at_most(self._selections, self._most[0], "fields and fragments")
             if isinstance(selection, FieldNode):
                 self._field(selection, parent, depth + 1, times, page)
                 continue
@@ -69,7 +72,7 @@ class _Walk:
         name = node.name.value
         field = getattr(parent, "fields", {}).get(name)
         self._aliases += node.alias is not None
-        _at_most(self._aliases, MOST_ALIASES, "aliases")
+        _at_most(self._aliases, self._most[1], "aliases")
         if field is None:
             # Introspection, which the library limits, or a mistake, which validation reports.
             if node.selection_set:
@@ -104,11 +107,15 @@ def _at_most(count: int, limit: int, what: str) -> None:
 
 
 def check_limits(
-    schema: GraphQLSchema, document: DocumentNode, variables: Mapping[str, Any]
+    schema: GraphQLSchema, document: DocumentNode, variables: Mapping[str, Any], chosen: str | None
 ) -> None:
-    walk = _Walk(schema, document)
+    walk, idle = _Walk(schema, document, is_run=True), _Walk(schema, document, is_run=False)
     for operation in document.definitions:
-        if isinstance(operation, OperationDefinitionNode):
+        if not isinstance(operation, OperationDefinitionNode):
+            continue
+        if chosen and not (operation.name and operation.name.value == chosen):
+            idle.selections(operation.selection_set, None, 0, 1, 1)
+        else:
             walk.variables = {
                 definition.variable.name.value: value_from_ast_untyped(definition.default_value)
                 for definition in operation.variable_definitions or ()
@@ -119,5 +126,5 @@ def check_limits(
     for definition in document.definitions:
         if isinstance(definition, FragmentDefinitionNode):
             name = definition.name.value
-            if name not in walk.spread or walk.fragments[name] is not definition:
+            if name not in walk.spread | idle.spread or walk.fragments[name] is not definition:
                 walk.selections(definition.selection_set, None, 0, 1, 1)

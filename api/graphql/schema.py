@@ -124,7 +124,7 @@ def execute(
     """The reply, which has no "data" if the query was not run."""
     try:
         document = parse(query, max_tokens=limits.MOST_TOKENS)
-        limits.check_limits(SCHEMA._schema, document, variables or {})
+        limits.check_limits(SCHEMA._schema, document, variables or {}, operation)
     except GraphQLError as error:
         return {"errors": [error.formatted]}
     except (QueryError, RecursionError) as error:

@@ -169,6 +169,9 @@ class Segment(Node):
     first_page: int | None = _whole_number("Its first page in the transcript.", VV.firstPage)
     last_page: int | None = _whole_number("Its last page.", VV.lastPage)
     text: str | None = value("What is said in it.", VV.text)
+    timed_in: str | None = value("The recording that its times count in, of several.", VV.timedIn)
+    speakers: list[str] = texts("Who speaks in it.", VV.speaker)
+    subjects: list[Subject] = links("Its keywords and subjects.", VV.Subject, DCTERMS.subject)
     item: Item = owner("The item that it is in.", VV.segment)
 
 

@@ -4,8 +4,9 @@ import logging
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 
+from api.http.refusals import refusal
 from api.http.requests import best_type
 from api.site.visit import Visit
 from kb.model.errors import FormatError, LimitError, OverloadError, QueryError, VivavoceError
@@ -33,4 +34,4 @@ def failure(request: Request, error: Exception) -> Response:
         headers["Retry-After"] = "5"
     if best_type(request, ["text/plain", "text/html"]) == "text/html":
         return Visit(request).page("error.html", status, headers, code=status, message=message)
-    return PlainTextResponse(f"{message}\n", status, headers)
+    return refusal(request.scope["path"], message, status, headers)

@@ -2,9 +2,10 @@
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.http.refusals import refusal
 from api.http.sessions import Sessions
 from kb.model.errors import VivavoceError
 from kb.model.views import View
@@ -26,7 +27,10 @@ _STAFF = {"Cache-Control": "private, no-store", "Cross-Origin-Resource-Policy": 
 # Authorization is left out, so no page on another origin can ask for the staff view.
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST",
-    "Access-Control-Allow-Headers": "Accept, Accept-Language, Content-Type",
+    "Access-Control-Allow-Headers": (
+        "Accept, Accept-Language, Content-Type, apollographql-client-name, "
+        "apollographql-client-version, apollo-require-preflight"
+    ),
     "Access-Control-Max-Age": "86400",
 }
 
@@ -57,9 +61,8 @@ class Gate:
             scope["token"] = None
         if claims and not scope["token"]:
             challenge = {"WWW-Authenticate": 'Bearer error="invalid_token"'}
-            answer = PlainTextResponse(
-                "This token is not valid. Send: Bearer TOKEN\n", 401, challenge
-            )
+            message = "This token is not valid. Send: Bearer TOKEN"
+            answer = refusal(scope["path"], message, 401, challenge)
         elif scope["method"] == "OPTIONS":
             answer = Response(status_code=204, headers=_PREFLIGHT)
 

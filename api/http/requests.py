@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlsplit
 
 import mimeparse
 from pyoxigraph import NamedNode
@@ -66,7 +66,15 @@ def parameters(encoded: bytes) -> list[tuple[str, str]]:
 
 
 def own_address(request: Request) -> str:
-    """Where the caller has reached this server. It ends in a slash."""
+    """Where the caller has reached this server. It ends in a slash.
+
+    Only the base IRI knows the path under which a proxy serves us.
+    """
+    base_iri = request.app.state.service.settings.base_iri
+    hosts = (*request.headers.getlist("host"), *request.headers.getlist("x-forwarded-host"))
+    parts = urlsplit(base_iri)
+    if parts.path != "/" and not {parts.netloc, parts.hostname}.isdisjoint(hosts):
+        return str(base_iri)
     try:
         return NamedNode(str(request.base_url)).value
     except ValueError:

@@ -78,6 +78,12 @@ def find_matches(
         found.notices += [
             f"{source} would not give its whole answer for {name}." for name in lookup.too_common
         ]
+        if lookup.unanswered:
+            found.notices.append(
+                f"{source} gave no answer for these, so run link again: {'; '.join(lookup.unanswered)}"
+            )
+        if lookup.skipped:
+            found.notices.append(f"Passed over {lookup.skipped:,} row(s) that were no valid RDF.")
     progress.update("Comparing")
     with without_cycle_collection():
         search = proposals.propose(ours, theirs, source, lowest)

@@ -66,6 +66,7 @@ def attach(
     encoding: str | None,
     progress: Progress,
     permission: Permission = SCRIPT,
+    publish: bool = False,
 ) -> Report:
     """All or nothing, but a file that has no record is only reported."""
     catalogue, named = stored_catalogue(directory, progress), None
@@ -77,7 +78,11 @@ def attach(
             )
     files, problems = probe_all(paths, encoding, progress)
     attacher = Attacher(
-        list(catalogue.records.values()), catalogue.rules.schema.profile(PROFILE), named, encoding
+        list(catalogue.records.values()),
+        catalogue.rules.schema.profile(PROFILE),
+        named,
+        encoding,
+        publish,
     )
     sheet = attacher.sheet(
         files, ", ".join(printable(path.resolve().name) for path in paths), progress

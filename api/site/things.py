@@ -30,6 +30,7 @@ _SHOWN_APART = {
     VV.segment,
     VV.session,
     VV.transcript,
+    VV.indexTerm,
     VV.link,
     VV.findingAid,
     VV.position,

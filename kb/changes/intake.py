@@ -8,6 +8,7 @@ from itertools import chain
 from kb.changes.batch import Batch
 from kb.changes.erased import Erased, erasure_digest
 from kb.changes.past import Past
+from kb.changes.standing_keys import keep_finding_aids, keep_repository_ids
 from kb.changes.succession import Succession, as_twin, removal_header
 from kb.derivation.access.copies import restore_withheld
 from kb.derivation.access.decisions import restricts_access
@@ -128,10 +129,12 @@ class Intake:
 
 def take_in(batch: Batch, stored: Stored, reinstate: bool = False) -> Intake:
     schema, past = stored.rules.schema, Past.of(stored.ledger, reinstate)
+    keep_finding_aids(batch, stored)
     read = [describe(r, schema) for r in stored.progress.track(batch.records, "Reading cells")]
     if any(record.public_copy for record in batch.records):
         known = stored.catalogue(row.key for row in read)
         read = list(restore_withheld(read, stored.catalogue() if known.veil else known))
+    keep_repository_ids(read, stored)
     holds = [_as_hold(row, row.key) for row in read if row.record.form is Form.HOLD]
     rows = [row for row in read if row.record.form is not Form.HOLD]
 
@@ -140,6 +143,7 @@ def take_in(batch: Batch, stored: Stored, reinstate: bool = False) -> Intake:
     for twin, restricted in succession.twins():
         twins[twin] = as_twin(twins.get(twin, twin), restricted)
     rows = [twins.get(row, row) for row in succession.rows]
+    keep_repository_ids(rows, stored)
     earlier = {twins.get(row, row): old for row, old in succession.earlier.items()}
     marked = {_name(twin): new for twin, new in twins.items() if not twin.record.origin}
 

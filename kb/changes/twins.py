@@ -13,8 +13,9 @@ from kb.model.values.name_forms import name_key
 
 _PLACING = (
     *(DCTERMS.identifier, VV.collection, VV.project, VV.closureReason),
-    *(VV.position, VV.parentComponent, VV.referenceCode),
+    *(VV.position, VV.parentComponent, VV.referenceCode, VV.markup),
 )
+_TELLING_A_UNIT = (VV.findingAid, VV.parentComponent, DCTERMS.identifier, VV.dateText)
 
 
 def _title(record: Description) -> str:
@@ -93,6 +94,11 @@ class Twins:
                 return True
         if not titles or restricted.profile is not other.profile:
             return False
+        if VV.parentComponent in other.values and all(
+            restricted.keys(path) == other.keys(path) for path in _TELLING_A_UNIT
+        ):
+            # A unit with no id of its own gets another when its audience changes.
+            return True
         days = _days(restricted), _days(other)
         if ours and ours == theirs and together:
             return not all(days) or days[0] == days[1]

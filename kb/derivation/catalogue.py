@@ -259,4 +259,4 @@ def _filled_in(whole: Description | None, carried: Description) -> Description:
         cells=carried.record.cells | whole.record.cells,
         origin=record.origin,
     )
-    return replace(whole, record=merged, values=carried.values | whole.values)
+    return replace(whole, record=merged, values=carried.values | whole.values, has_numbers=True)

@@ -11,7 +11,7 @@ from kb.model.rdf import DCTERMS, VV
 from kb.model.records import Record, Slot
 from kb.model.schema.profile import Field, Profile
 from kb.model.schema.schema import Schema
-from kb.model.values.model import Remark, Term, Value, When
+from kb.model.values.model import Named, Remark, Term, Value, When
 from kb.model.values.names import as_likely_body
 from kb.model.values.readers import one_each, read_cell
 
@@ -29,6 +29,8 @@ class Description:
     key: Key
     births: tuple[When | None, ...]
     """One for each narrator. They tell namesakes apart, even in a view that leaves the dates out."""
+    has_numbers: bool = False
+    """Whether any name may have an authority number. Few records have, and the rest need no search."""
 
     @property
     def birth(self) -> When | None:
@@ -65,6 +67,10 @@ class Description:
         for field in self.profile.fields_read_as(readers):
             for value in self.values.get(field.path, ()):
                 yield field, value
+
+    def numbered(self) -> Iterator[Named]:
+        values = (value for _, value in self.statements()) if self.has_numbers else ()
+        return (value for value in values if isinstance(value, Named) and value.authority)
 
     def problem(
         self, path: str | Slot | None, remark: Remark, value: str = "", clause: str = ""
@@ -112,10 +118,12 @@ def describe(record: Record, schema: Schema) -> Description:
         )
     values: dict[str, tuple[Value, ...]] = {}
     births: tuple[When | None, ...] = ()
+    has_numbers = False
     for path, field in profile.fields.items():
         cells = record.cells.get(path)
         if not cells:
             continue
+        has_numbers = has_numbers or cells[0].endswith(">") or len(cells) > 1
         read = read_cell(cells[0], field, schema.ontology)
         for cell in cells[1:]:
             read += read_cell(cell, field, schema.ontology)
@@ -129,7 +137,7 @@ def describe(record: Record, schema: Schema) -> Description:
             values[path] = _with_roles(values[path], values.get(field.roles_from, ()))
         if field.one_per and len(subjects := values.get(field.one_per, ())) > 1:
             values[path] = one_each(values[path], len(subjects))
-    description = Description(record, profile, values, _key(profile, values), births)
+    description = Description(record, profile, values, _key(profile, values), births, has_numbers)
     for path, term in profile.conditional_copies.get(VV.issuer, ()):
         if path in values and description.holds(term):
             values[path] = tuple(

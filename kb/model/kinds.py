@@ -26,7 +26,7 @@ class Kind(StrEnum):
 
 CONTAINERS = (Kind.PROJECT, Kind.COLLECTION, Kind.RECORD_SET)
 TESTIMONY = (Kind.ITEM, Kind.INTERVIEW)
-BOOKKEEPING = (VV.valueOrder, VV.formerId)
+BOOKKEEPING = (VV.valueOrder, VV.formerId, VV.orderKey, VV.valueLanguage)
 """Properties that say nothing to a reader."""
 
 _ORDER = list(Kind)
@@ -43,10 +43,12 @@ def short_id(iri: str) -> str:
     return iri.rpartition("/")[2]
 
 
-def segment_order(graph: Graph, segment: str) -> tuple[str, int, str]:
+def segment_order(graph: Graph, segment: str) -> tuple[str, int, str, int, str]:
     """The contents list first, and then each transcript."""
     return (
         graph.text(segment, VV.transcribedIn),
+        len(recording := graph.text(segment, VV.timedIn)),
+        recording,
         int(graph.text(segment, VV.position) or 0),
         segment,
     )

@@ -1,4 +1,4 @@
-"""The order in which a field's values were typed, which RDF would lose."""
+"""The order in which a field's values were typed, and their languages, which plain RDF would lose."""
 
 from collections.abc import Callable, Iterable
 from zlib import crc32
@@ -10,6 +10,17 @@ from kb.model.rdf import is_literal, lexical, literal, shorten
 def _mark(term: str) -> str:
     """The same under any base IRI."""
     return f"{crc32((term if is_literal(term) else short_id(term)).encode()):08x}"
+
+
+def language_mark(language: str, text: str) -> str:
+    """A value for vv:valueLanguage."""
+    return f"{language} {_mark(literal(text))}"
+
+
+def languages_of(marks: Iterable[str]) -> Callable[[str], str]:
+    """For a text, its language if the marks give one."""
+    known = {mark: language for language, _, mark in (one.rpartition(" ") for one in marks)}
+    return lambda text: known.get(_mark(literal(text)), "")
 
 
 def order_literal(path: str, terms: Iterable[str]) -> str:

@@ -128,6 +128,11 @@ class Record:
     """Whether it holds only what the public may see of a record. Never stored."""
     spots: dict[str, str] = field(default_factory=dict)
     """The cell of each field or column that raised a doubt."""
+    shows_headings: bool = False
+    """Of a fonds or collection: whether its creator and subjects go public with it.
+
+    Never of one that was stored before they did, since an upgrade publishes nothing.
+    """
 
     @property
     def read_from(self) -> str:
@@ -140,12 +145,14 @@ class Record:
             sorted(self.extras),
             self.open_by_default,
             self.doubt,
+            self.shows_headings,
         ) == (
             other.profile,
             other.cells,
             sorted(other.extras),
             other.open_by_default,
             other.doubt,
+            other.shows_headings,
         )
 
     def to_json(self) -> str:
@@ -159,7 +166,8 @@ class Record:
             "file": self.file,
             "place": self.place,
         }
-        return _as_json(stored | {"spots": self.spots} if self.spots else stored)
+        optional = {"spots": self.spots, "headings": self.shows_headings}
+        return _as_json(stored | {name: said for name, said in optional.items() if said})
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -174,4 +182,5 @@ class Record:
             file=stored["file"],
             place=stored["place"],
             spots=dict(stored.get("spots", ())),
+            shows_headings=stored.get("headings", False),
         )

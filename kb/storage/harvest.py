@@ -17,6 +17,7 @@ from kb.storage.workings import open_workings
 _TABLES = """
 CREATE TABLE IF NOT EXISTS records (id TEXT PRIMARY KEY, datestamp, sets, digest) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS state (generation);
+CREATE TABLE IF NOT EXISTS naming (prefix);
 """
 _OFFERED = """
 INSERT INTO records VALUES (?1, ?4, ?3, ?2) ON CONFLICT DO UPDATE
@@ -40,6 +41,13 @@ def now() -> str:
 class Register:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
+
+    def identifier_prefix(self, current: str) -> str:
+        """The first that any harvester was given. It outlives a change of the base IRI."""
+        if not (first := self._db.execute("SELECT prefix FROM naming ORDER BY rowid").fetchone()):
+            with self._db:
+                self._db.execute("INSERT INTO naming VALUES (?)", [current])
+        return str(first[0]) if first else current
 
     def earliest(self) -> str | None:
         found: str | None = self._db.execute("SELECT min(datestamp) FROM records").fetchone()[0]

@@ -11,7 +11,7 @@ from kb.answers.collecting.rules import MediaFile, file_fault, shown, technical_
 from kb.model.description import Description, local_id
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import narrow
-from kb.model.messages import worded
+from kb.model.messages import joined, worded
 from kb.model.problems import Problem, file_problem
 from kb.model.progress import Progress
 from kb.model.rdf import DCTERMS, VV
@@ -21,8 +21,9 @@ from kb.model.values.model import Remark
 from kb.model.values.timed import write_timed
 from loaders.reading.documents.entries import Entry, as_sheet
 from loaders.reading.sheets import Sheet
-from loaders.reading.transcripts import segments_of
+from loaders.reading.transcripts import Words, words_of
 
+_TEXTS = {VV.timedText, VV.heldText}
 _NAME_THE_ITEM = worded("Attach it alone, with --item.")
 _SEVERAL = Remark(
     "warning",
@@ -54,11 +55,19 @@ _NO_ITEM = Remark(
     worded("An interview lists this file, but it is no item, so it was not attached."),
     "",
 )
-_NO_TIMES = Remark(
+_NOT_READ = Remark(
     "note",
-    "no-times",
-    worded("This has no heading with times, so it is attached without its words."),
-    worded("Write headings as: 1. 소제목 (00:00:00~00:09:59)"),
+    "text-not-read",
+    worded("This is attached without its words, so a search will not find them."),
+    worded(
+        "If it is a transcript, give it as TXT, DOCX, HWPX, SRT, or a table of speaker, words and time."
+    ),
+)
+_FOR_STAFF = Remark(
+    "note",
+    "text-for-staff",
+    worded("Its words are for staff only, since it may be a log or a draft."),
+    worded("To show them with their item, attach it again with --publish."),
 )
 
 
@@ -69,7 +78,9 @@ class Attacher:
         profile: Profile,
         item: Description | None,
         encoding: str | None,
+        publish: bool = False,
     ) -> None:
+        self._publish = publish
         self._names, self._profile, self._item, self._encoding = (
             Names(records),
             profile,
@@ -77,7 +88,7 @@ class Attacher:
             encoding,
         )
         self._taken = {r.key[1:]: path_of(r.record) for r in records if r.profile is profile}
-        self._transcripts = {r.key[1:] for r in records if VV.timedText in r.values}
+        self._transcripts = {r.key[1:] for r in records if r.values.keys() & _TEXTS}
         """Those that were attached before now."""
         self.problems: list[Problem] = []
 
@@ -109,16 +120,18 @@ class Attacher:
                 _SEVERAL if items else _NO_ITEM if self._names.is_listed(file.stem) else NO_RECORD,
             )
             return
-        segments, item = segments_of(file, self._encoding), local_id(items[0].key)
-        if segments and not self._item and self._names.find(file.stem, surely=True)[1] != items:
+        words = words_of(file, self._encoding, items[0].profile.standard.language)
+        segments, item = words.segments, local_id(items[0].key)
+        is_shown = bool(segments) and (words.follows_its_item or self._publish)
+        if is_shown and not self._item and self._names.find(file.stem, surely=True)[1] != items:
             self._say(file, _NOT_SURELY)
             return
-        if not segments and file.format in ("TXT", "DOCX") and items[0].profile.is_a(VV.Transcript):
-            self._say(file, _NO_TIMES)
+        for remark in _remarks(file, words, is_shown):
+            self._say(file, remark)
         facts = file.facts
         cells = {
             VV.attachedTo: item,
-            VV.fileName: self._name(file, item, bool(segments)),
+            VV.fileName: self._name(file, item, is_shown),
             VV.filePath: as_stored(file.path),
             VV.sha256: checksum(file.path),
             VV.mediaKind: file.medium,
@@ -129,7 +142,7 @@ class Attacher:
             if "resolution" in facts
             else "",
             VV.technicalDetails: "" if segments else technical_details(file),
-            VV.timedText: write_timed(segments),
+            VV.timedText if is_shown else VV.heldText: write_timed(segments),
         }
         yield Entry(
             file.name, [(self._profile.fields[path].name, text) for path, text in cells.items()]
@@ -151,3 +164,13 @@ class Attacher:
         self._transcripts.discard((item, narrow(name)))
         self._taken[item, narrow(name)] = file.path
         return name
+
+
+def _remarks(file: MediaFile, words: Words, is_shown: bool) -> Iterator[Remark]:
+    if words.code_page:
+        message = worded("This was read as {encoding}.", encoding=words.code_page.upper())
+        yield Remark("note", "code-page", message, worded("If it is not, give --encoding."))
+    if words.segments and not is_shown:
+        yield _FOR_STAFF
+    elif not words.segments and file.medium == "text":
+        yield _NOT_READ._replace(message=joined(_NOT_READ.message, words.unread_because))

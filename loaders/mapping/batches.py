@@ -12,16 +12,20 @@ from kb.model.folding import narrow
 from kb.model.messages import joined, worded
 from kb.model.problems import Problem, file_problem
 from kb.model.progress import SILENT, Progress
+from kb.model.rdf import Graph
+from kb.model.schema.profile import Nature
 from kb.model.values.model import Remark, Severity
 from loaders.mapping import dspace
 from loaders.mapping.column_map import ColumnMap, read_column_map
-from loaders.mapping.formats import SUFFIXES, FormatReader, NoCatalogueError
+from loaders.mapping.formats import SUFFIXES, FormatReader, Found, NoCatalogueError
 from loaders.mapping.headers import header_indexes
 from loaders.mapping.hierarchy import CarriedLevels
 from loaders.mapping.layouts import lay_out
 from loaders.mapping.recognition import Reading, Recogniser
+from loaders.mapping.rico import read_rico
 from loaders.mapping.rows import TableReader
-from loaders.reading.documents.dbase import MEMO_SUFFIXES
+from loaders.mapping.same_agents import once_each
+from loaders.reading.documents.dbase import COMPANIONS
 from loaders.reading.folders import content_of, printable, walk
 from loaders.reading.sheets import Sheet
 
@@ -47,6 +51,8 @@ class BatchReader:
             rules, self._recogniser, options.encoding or self._map.encoding
         )
         self._carried = CarriedLevels()
+        self._rico: dict[str, Graph] = {}
+        self._of_agents: set[str] = set()
         self._batch = Batch(update=options.update)
         self.on_table: Callable[[Sheet, Reading], None] = lambda *_: None
         """For those who show the user's own table back to them."""
@@ -79,7 +85,7 @@ class BatchReader:
             # An item's other files are its content, whatever their endings.
             if (
                 file.parent in items and file.name != dspace.DESCRIPTION
-            ) or file.suffix.lower() in MEMO_SUFFIXES:
+            ) or file.suffix.lower() in COMPANIONS:
                 continue
             if file.suffix.lower() in SUFFIXES:
                 catalogues += 1
@@ -114,7 +120,19 @@ class BatchReader:
                 name, None, "warning" if aside else "error", "unreadable", error.args[0], ""
             )
             return
+        if found.rico is not None:
+            self._rico[name] = found.rico
+        else:
+            self._read_found(found, name)
+
+    def _read_together(self) -> None:
+        if self._rico:
+            self._read_found(Found(read_rico(self._rico), describes_agents=True), min(self._rico))
+            self._batch.records = once_each(self._batch.records, self._of_agents)
+
+    def _read_found(self, found: Found, name: str) -> None:
         self._batch.finding_aids.update(map(narrow, found.finding_aids))
+        self._of_agents.update(sheet.file for sheet in found.sheets if found.describes_agents)
         sheets = [sheet for sheet in found.sheets if any(map(any, sheet.rows))]
         if not sheets:
             self._report(
@@ -193,7 +211,12 @@ class BatchReader:
         )
 
     def finish(self) -> Batch:
+        self._read_together()
         self._batch.records += self._carried.records
+        for record in self._batch.records:
+            profile = self._schema.profiles[record.profile]
+            if profile.nature is Nature.CONTAINER:
+                record.shows_headings = any(profile.fields[p].is_heading for p in record.cells)
         return self._batch
 
 

@@ -8,9 +8,12 @@ from pathlib import PurePosixPath
 
 from kb.derivation.access.wording import column_purpose
 from kb.model.folding import fold
+from kb.model.order import language_mark
 from kb.model.rdf import DCTERMS, VV
 from kb.model.schema.word_lists import WordLists
 from kb.model.values.dates import exact_date
+from kb.model.values.headings import Heading
+from kb.model.values.readers import NAMING
 from loaders.mapping.column_map import ColumnMap, column_key
 from loaders.mapping.headers import HeaderIndex, Target
 from loaders.reading.documents.entries import Entry, as_sheet
@@ -22,13 +25,14 @@ from loaders.reading.sheets import Sheet
 
 DESCRIPTION = "dublin_core.xml"
 ITEM_FILES = re.compile(r"dublin_core\.xml|metadata_\w+\.xml|handle|contents|collections")
-_HEADER = re.compile(r"([a-z]\w*(?:\.[\w-]+){1,2})(?:\[[^\]]*\])?")
+_HEADER = re.compile(r"([a-z]\w*(?:\.[\w-]+){1,2})(?:\[([^\]]*)\])?")
+_WITH_AUTHORITY = re.compile(r"(.+?)::(.+?)(?:::-?\d+)?", re.S)
+_OUR_IRI = re.compile(".*/id/[0-9a-f]{20}|")
+_LANGUAGES = "language of a value"
 _PATHS = {name: path for path, name in NAMES.items()} | {
     "dc.creator": DCTERMS.creator,
     "dc.identifier": VV.otherIdentifier,
     "dc.contributor.interviewee": VV.narrator,
-    "dc.contributor.narrator": VV.narrator,
-    "dc.contributor.interviewer": VV.interviewer,
     "dc.identifier.isbn": VV.otherIdentifier,
     "dc.contributor.editor": DCTERMS.contributor,
     "dc.date.copyright": DCTERMS.rights,
@@ -74,7 +78,13 @@ def _metadata(content: bytes, file: str, encoding: str | None) -> Iterator[tuple
     root = parse_xml(content, file, encoding)
     for value in root:
         parts = (root.get("schema", "dc"), value.get("element"), value.get("qualifier"))
-        yield ".".join(part for part in parts if part and part != "none"), text_of(value)
+        name, text = ".".join(part for part in parts if part and part != "none"), text_of(value)
+        language, authority = value.get("language"), value.get("authority")
+        # As a batch table has them.
+        yield (
+            name + f"[{language}]" * bool(language),
+            text + f"::{authority}" * bool(authority and text),
+        )
 
 
 def _name(header: str) -> str:
@@ -114,8 +124,31 @@ def _is_to_come(text: str) -> bool:
         return True
 
 
+def _mark_values(sheet: Sheet, columns: dict[str, list[Target]]) -> None:
+    """Names get their authority keys and stay whole, and a further column gets the languages."""
+    headers, width = sheet.rows[0], max(map(len, sheet.rows))
+    for row in filter(any, sheet.rows[1:]):
+        marks = []
+        for at, header in enumerate(headers[: len(row)]):
+            targets = columns.get(column_key(header), ())
+            if not (row[at] and targets):
+                continue
+            values = [row[at]] if sheet.places else list(map(str.strip, row[at].split("||")))
+            if targets[0].field.reader in NAMING:
+                found = ((value, _WITH_AUTHORITY.fullmatch(value)) for value in values)
+                names = [Heading(m[1], "", m[2]) if m else Heading(value) for value, m in found]
+                row[at], values = "||".join(name.cell for name in names), [n.name for n in names]
+            if (match := _HEADER.fullmatch(header)) and match[2] not in (None, "", "*"):
+                marks += [language_mark(match[2], value) for value in values if value]
+        if marks and len(row) <= len(headers):
+            row += [""] * (width - len(row))
+            row += sorted(set(marks)) if sheet.places else ["||".join(sorted(set(marks)))]
+    if more := max(map(len, sheet.rows)) - width:
+        headers += [""] * (width - len(headers)) + [_LANGUAGES] * more
+
+
 def dspace_map(sheet: Sheet, index: HeaderIndex, own: ColumnMap) -> ColumnMap:
-    """A map for this table's headers. Whatever the user's own map says comes first."""
+    """A map for this table's headers, whose cells it marks up. Whatever the user's own map says comes first."""
     targets = {target.field.path: target for target in index.targets}
     headers, rows = sheet.rows[0], [row for row in sheet.rows[1:] if any(row)]
     columns: dict[str, list[Target]] = {}
@@ -138,9 +171,9 @@ def dspace_map(sheet: Sheet, index: HeaderIndex, own: ColumnMap) -> ColumnMap:
             columns[key] = [targets[VV.closedUntil]] * coming
             values[targets[VV.closedUntil]] = past | values.get(targets[VV.closedUntil], {})
         elif name == "collection":
-            columns[key] = (
-                [] if any("||" in cell for cell in cells[header]) else [targets[VV.collection]]
-            )
+            columns[key] = [targets[VV.collection]]
+        elif name == "dc.identifier.uri" and all(map(_OUR_IRI.fullmatch, cells[header])):
+            columns[key] = []
         elif name in _FOR_STAFF or (target and target.field.reader == "reference"):
             # A relation is prose in DSpace, and would be taken for another record's identifier.
             columns[key] = [] if name in _FOR_STAFF else [targets[DCTERMS.source]]
@@ -163,7 +196,9 @@ def dspace_map(sheet: Sheet, index: HeaderIndex, own: ColumnMap) -> ColumnMap:
     if not any(identifier in mapped for mapped in own.columns.values()) and (
         chosen := next(naming, None)
     ):
-        columns[column_key(chosen)] = [identifier]
+        is_its_own = chosen in ("id", "handle")
+        columns[column_key(chosen)] = [identifier, *[targets[VV.repositoryId]] * is_its_own]
+    _mark_values(sheet, columns | own.columns)
     separators = {} if sheet.places else dict.fromkeys(targets.values(), "||")
     return replace(
         own,

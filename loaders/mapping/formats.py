@@ -13,14 +13,17 @@ from pyoxigraph import RdfFormat
 from kb.derivation.catalogue import Rules
 from kb.model.errors import UnreadableFileError
 from kb.model.messages import worded
+from kb.model.rdf import Graph
 from loaders.mapping import dspace
 from loaders.mapping.dat59_xml import read_dat59
 from loaders.mapping.headers import header_indexes
 from loaders.mapping.rdf import parse_graph, rdf_format, read_rdf
 from loaders.mapping.recognition import Recogniser
+from loaders.mapping.rico_graph import is_rico
 from loaders.reading import limits
 from loaders.reading.delimited import read_delimited
-from loaders.reading.documents.dbase import MEMO_SUFFIXES, is_dbase, read_dbase
+from loaders.reading.documents import eac_cpf
+from loaders.reading.documents.dbase import COMPANIONS, is_dbase, read_dbase
 from loaders.reading.documents.ead import read_ead
 from loaders.reading.documents.ohms import is_ohms, read_ohms
 from loaders.reading.documents.xml import parse_xml
@@ -47,6 +50,9 @@ class Found:
     sheets: list[Sheet]
     from_dspace: bool = False
     finding_aids: list[str] = field(default_factory=list)
+    rico: Graph | None = None
+    """Waits to be read with the other files, which it may point into."""
+    describes_agents: bool = False
 
 
 class FormatReader:
@@ -64,7 +70,7 @@ class FormatReader:
             return Found(sheets)
         if is_dbase(content):
             beside = (
-                [path.with_suffix(s) for suffix in MEMO_SUFFIXES for s in (suffix, suffix.upper())]
+                [path.with_suffix(s) for suffix in COMPANIONS for s in (suffix, suffix.upper())]
                 if path
                 else []
             )
@@ -82,8 +88,9 @@ class FormatReader:
         return readings[0].index.profile.id if readings and readings[0].convincing else None
 
     def _rdf(self, content: bytes, name: str, syntax: RdfFormat) -> Found:
-        return Found(
-            read_rdf(parse_graph(content, name, syntax, self._encoding), name, self._rules)
+        graph = parse_graph(content, name, syntax, self._encoding)
+        return (
+            Found([], rico=graph) if is_rico(graph) else Found(read_rdf(graph, name, self._rules))
         )
 
     def _xml(self, content: bytes, name: str, path: Path | None) -> Found:
@@ -91,8 +98,10 @@ class FormatReader:
         if root.tag == "RDF":
             return self._rdf(content, name, RdfFormat.RDF_XML)
         if root.tag == "ead":
-            finding_aid, sheets = read_ead(root, name)
-            return Found(sheets, finding_aids=[finding_aid])
+            finding_aids, sheets = read_ead(root, name)
+            return Found(sheets, finding_aids=finding_aids)
+        if root.tag in eac_cpf.ROOTS:
+            return Found([eac_cpf.read_eac(root, name)], describes_agents=True)
         if is_ohms(root):
             return Found([read_ohms(root, name)])
         if root.tag == "dublin_core":
@@ -104,7 +113,8 @@ class FormatReader:
             return Found([sheet])
         raise NoCatalogueError(
             worded(
-                "{file} is XML of a kind that is not read ({root}). Give EAD, OHMS, DSpace, DA/T 59 or a table.",
+                "{file} is XML of a kind that is not read ({root}). Give EAD, EAC-CPF, OHMS, DSpace, "
+                "DA/T 59 or a table.",
                 file=name,
                 root=str(root.tag)[:60],
             )

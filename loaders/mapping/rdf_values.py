@@ -20,6 +20,7 @@ from kb.model.rdf import (
 from kb.model.schema.ontology import Ontology
 from kb.model.schema.profile import Field, Profile
 from kb.model.values.languages import LANGUAGES
+from kb.model.values.links import link_cell
 from kb.model.values.measures import clock
 
 # A load works these out again from the fields.
@@ -34,7 +35,7 @@ _DERIVED = {
         VV.inheritedDescriptionFrom,
     ),
     *(VV.sourceFile, VV.sourceCells, VV.withheldBecause, VV.opensOn, VV.extraColumn),
-    *(*BOOKKEEPING, VV.span, VV.ongoing),
+    *(*BOOKKEEPING, VV.span, VV.ongoing, VV.indexTerm),
 }
 
 
@@ -48,6 +49,8 @@ def _text(graph: Graph, term: str, field: Field | None, ontology: Ontology) -> s
     if term.startswith(CONCEPT.iri) and ontology.graph.about(term):
         return ontology.label(term, field.language if field else "en")
     label = min(graph.texts(term, RDFS.label), default="")
+    if VV.WebLink in graph.objects(term, RDF.type):
+        return link_cell(graph.text(term, VV.website), label)
     if VV.Annotation in graph.objects(term, RDF.type):
         return f"{label}：{graph.text(term, VV.text)}"
     if field and field.reader == "reference":

@@ -17,6 +17,8 @@ NAMES = {
     VV.isbn: "dc.identifier.isbn",
     DCTERMS.creator: "dc.contributor.author",
     DCTERMS.contributor: "dc.contributor",
+    VV.narrator: "dc.contributor.narrator",
+    VV.interviewer: "dc.contributor.interviewer",
     VV.editor: "dc.contributor.editor",
     DCTERMS.publisher: "dc.publisher",
     VV.keyword: "dc.subject",
@@ -46,3 +48,5 @@ NAMES = {
     DCTERMS.isFormatOf: "dc.relation.isformatof",
     DCTERMS.isReferencedBy: "dc.relation.isreferencedby",
 }
+NOT_IN_STOCK = ("dc.coverage", "dc.contributor.narrator", "dc.contributor.interviewer")
+"""These are not in the registry that DSpace comes with."""

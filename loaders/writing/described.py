@@ -10,6 +10,7 @@ from loaders.writing.selection import Selection
 
 # These are the format's own structure, or say again what a field says.
 _STRUCTURE = (
+    VV.indexTerm,
     *(DCTERMS.hasPart, VV.segment, VV.carrier, VV.session, VV.interview, VV.closedPassage),
     *(VV.earliest, VV.latest, VV.findingAid, VV.componentId, VV.parentComponent, VV.position),
 )

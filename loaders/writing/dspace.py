@@ -4,21 +4,41 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from lxml import etree
 
 from kb.derivation.access.policy import FieldPolicy
 from kb.model.kinds import short_id
+from kb.model.order import languages_of
 from kb.model.rdf import CONCEPT, DCTERMS, RDF, RDFS, VV
 from kb.model.schema.profile import Profile
 from kb.model.schema.schema import Schema
+from kb.model.values.links import link_cell
+from kb.model.values.model import Named
 from loaders.mapping.dspace import DESCRIPTION
 from loaders.reading.documents.xml import Element
 from loaders.reading.dspace_names import NAMES, OWN_SCHEMA, STAFF_NOTE
 from loaders.writing.described import segment_lines, values_of
-from loaders.writing.dspace_forms import Form, add_children, dspace_name, registry, submission_forms
+from loaders.writing.dspace_forms import (
+    Form,
+    add_children,
+    dspace_name,
+    registry,
+    submission_forms,
+    submission_steps,
+)
 from loaders.writing.outputs import output_folder
-from loaders.writing.selection import Selection
+from loaders.writing.selection import Selection, Typed
+
+_ACCEPTED = "600"
+
+
+class Said(NamedTuple):
+    path: str
+    text: str
+    is_public: bool
+    attributes: dict[str, str] | None = None
 
 
 def _save(root: Element, path: Path, dtd: str | None = None) -> None:
@@ -42,8 +62,19 @@ def _kind(selection: Selection, node: str, profile: Profile) -> tuple[str, str]:
     return re.sub(r"[^\w-]", "_", name), label
 
 
+def _as_it_came(typed: Typed) -> Iterator[Said]:
+    language_of = languages_of(mark.text for mark in typed.record.values.get(VV.valueLanguage, ()))
+    for field in typed.record.profile.fields.values():
+        for value, is_hidden in typed.values(field) if field.path != VV.valueLanguage else ():
+            number = value.authority if isinstance(value, Named) and value.is_whole else ""
+            marks = {"language": language_of(value.text), "authority": number}
+            marks["confidence"] = _ACCEPTED * bool(number)
+            yield Said(field.path, value.text, not is_hidden, {k: v for k, v in marks.items() if v})
+    for header, text in typed.record.record.extras:
+        yield Said(VV.extraColumn, f"{header}：{text}", False)
+
+
 def _said(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[str, str, bool]]:
-    """Each value's property and text, and whether the public view has it."""
     graph = selection.graph
     if title := selection.other_title(node):
         yield DCTERMS.title, title, True
@@ -57,7 +88,8 @@ def _said(selection: Selection, node: str, profile: Profile) -> Iterator[tuple[s
     for field in fields:
         for value in field.values:
             role = field.label if field.property == VV.extraColumn else value.role
-            text = f"{role}：{value.text}" if role else value.text
+            text = link_cell(value.address, value.text) or value.text
+            text = f"{role}：{text}" if role else text
             yield field.property, text, selection.is_public(node, field.property, value.term)
     if contents := segment_lines(selection, node):
         yield DCTERMS.tableOfContents, contents, selection.all_public(node, VV.segment)
@@ -76,22 +108,27 @@ def _published_paths(schema: Schema) -> set[str]:
 
 def _metadata(
     selection: Selection, node: str, profile: Profile, published: set[str]
-) -> Iterator[tuple[str, str]]:
+) -> Iterator[tuple[str, str, dict[str, str]]]:
     """What is withheld from an open item stays out of the fields that a reader would publish."""
-    is_open = selection.is_public(node, RDF.type, VV.Item)
-    for path, text, is_public in _said(selection, node, profile):
+    is_open, typed = selection.is_public(node, RDF.type, VV.Item), selection.typed[node]
+    if VV.repositoryId in typed.record.values:
+        values = _as_it_came(typed)
+    else:
+        values = (Said(*said) for said in _said(selection, node, profile))
+    for path, text, is_public, attributes in values:
         if is_open and not is_public and path in published:
-            yield STAFF_NOTE, f"{dspace_name(path)}：{text}"
+            yield STAFF_NOTE, f"{dspace_name(path)}：{text}", {}
         else:
-            yield dspace_name(path), text
-    yield "dc.identifier.uri", node
+            yield dspace_name(path), text, attributes or {}
+    yield "dc.identifier.uri", node, {}
 
 
-def _write_item(folder: Path, metadata: list[tuple[str, str]]) -> None:
+def _write_item(folder: Path, metadata: list[tuple[str, str, dict[str, str]]]) -> None:
     roots = {schema: etree.Element("dublin_core", schema=schema) for schema in ("dc", OWN_SCHEMA)}
-    for name, text in metadata:
+    for name, text, attributes in metadata:
         schema, element, qualifier, *_ = [*name.split("."), "none"]
-        etree.SubElement(roots[schema], "dcvalue", element=element, qualifier=qualifier).text = text
+        named = {"element": element, "qualifier": qualifier}
+        etree.SubElement(roots[schema], "dcvalue", named | attributes).text = text
     folder.mkdir(parents=True)
     (folder / "contents").touch()
     _save(roots["dc"], folder / DESCRIPTION)
@@ -124,10 +161,11 @@ def write_dspace(selection: Selection, path: Path) -> None:
             )
             for node in nodes:
                 metadata = list(_metadata(selection, node, forms[name][0], published))
-                names += [field for field, _ in metadata]
+                names += [field for field, *_ in metadata]
                 _write_item(folder / name / f"item_{short_id(node)}", metadata)
         _save(structure, folder / "structure.xml")
         _save(registry(names, VV.iri), folder / "registry.xml")
+        _save(submission_steps(sorted(forms)), folder / "item-submission.xml")
         for stem in ("submission-forms", "input-forms"):
             root = submission_forms(dict(sorted(forms.items())), schema, stem == "input-forms")
             _save(root, folder / f"{stem}.xml", f"{stem}.dtd")
@@ -135,6 +173,9 @@ def write_dspace(selection: Selection, path: Path) -> None:
         selection.notices.append(
             f"Left out: {others:,} record(s) that are not items, such as people and collections."
         )
+    selection.notices.append(
+        "No item has files. Merge the forms and item-submission.xml into DSpace's own; do not copy them over."
+    )
     if selection.is_staff:
         selection.notices.append(
             "This format cannot withhold an item or a field. Import it into closed collections only."

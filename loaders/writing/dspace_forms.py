@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping
 from lxml import etree
 
 from kb.model.messages import translated, worded
+from kb.model.rdf import DCTERMS
 from kb.model.schema.profile import Field, Profile
 from kb.model.schema.schema import Schema
 from kb.model.schema.tables import field_choices, field_hint
 from kb.model.values.readers import is_never_split
 from loaders.reading.documents.xml import Element
-from loaders.reading.dspace_names import NAMES, OWN_SCHEMA
+from loaders.reading.dspace_names import NAMES, NOT_IN_STOCK, OWN_SCHEMA
 
 Form = tuple[Profile, list[Field]]
 
@@ -71,7 +72,9 @@ def submission_forms(forms: Mapping[str, Form], schema: Schema, for_version_6: b
     for name, (profile, fields) in forms.items():
         form = etree.SubElement(definitions, "form", name=name)
         page = etree.SubElement(form, "page", number="1") if for_version_6 else None
-        for field in fields:
+        # DSpace names every item by its title.
+        untitled = all(field.path != DCTERMS.title for field in fields)
+        for field in [schema.profiles["dc"].fields[DCTERMS.title]] * untitled + fields:
             _add_field(
                 etree.SubElement(form, "row") if page is None else page,
                 lists,
@@ -86,7 +89,27 @@ def submission_forms(forms: Mapping[str, Form], schema: Schema, for_version_6: b
 def registry(names: Iterable[str], namespace: str) -> Element:
     root = etree.Element("dspace-dc-types")
     add_children(etree.SubElement(root, "dc-schema"), {"name": OWN_SCHEMA, "namespace": namespace})
-    for schema, element, *_ in (name.split(".") for name in sorted(set(names))):
-        if schema == OWN_SCHEMA:
-            add_children(etree.SubElement(root, "dc-type"), {"schema": schema, "element": element})
+    for name in sorted(set(names)):
+        if name.startswith(f"{OWN_SCHEMA}.") or name in NOT_IN_STOCK:
+            parts = zip(("schema", "element", "qualifier"), name.split("."), strict=False)
+            add_children(etree.SubElement(root, "dc-type"), dict(parts))
+    return root
+
+
+def submission_steps(forms: Iterable[str]) -> Element:
+    """What item-submission.xml needs to use each form."""
+    root = etree.Element("item-submission")
+    steps, processes = (
+        etree.SubElement(root, t) for t in ("step-definitions", "submission-definitions")
+    )
+    for name in forms:
+        step = {
+            "heading": "submit.progressbar.describe.stepone",
+            "processing-class": "org.dspace.app.rest.submit.step.DescribeStep",
+            "type": "submission-form",
+        }
+        add_children(etree.SubElement(steps, "step-definition", id=name, mandatory="true"), step)
+        process = etree.SubElement(processes, "submission-process", name=name)
+        for used in ("collection", name, "upload", "license"):
+            etree.SubElement(process, "step", id=used)
     return root

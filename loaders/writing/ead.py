@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from pathlib import Path
-from urllib.parse import quote
 
 from lxml import etree
 
@@ -11,10 +10,11 @@ from kb.model.kinds import CONTAINERS, TESTIMONY, Kind, kind_of, period_of, shor
 from kb.model.rdf import DCTERMS, RDF, RDFS, VV
 from loaders.reading.documents.xml import Element
 from loaders.writing.described import segment_lines, values_of
+from loaders.writing.ead_markup import LEVELS, add, add_link, add_note, new_document
+from loaders.writing.finding_aid import as_finding_aid, sole_finding_aid
 from loaders.writing.outputs import output_file
 from loaders.writing.selection import Selection
 
-_EAD, _XLINK = "urn:isbn:1-931666-22-9", "http://www.w3.org/1999/xlink"
 _LEVELS = {
     VV.Fonds: "fonds",
     VV.Series: "series",
@@ -23,7 +23,6 @@ _LEVELS = {
     VV.Project: "recordgrp",
     VV.Item: "item",
 }
-_EAD_LEVELS = {*_LEVELS.values(), "class", "subfonds", "subgrp", "subseries"}
 _IN_DID = {
     DCTERMS.title: "unittitle",
     DCTERMS.identifier: "unitid",
@@ -49,21 +48,6 @@ _ACCESS_POINTS = {
     Kind.PLACE: "geogname",
     **dict.fromkeys((Kind.EVENT, Kind.SUBJECT, Kind.HERITAGE_ELEMENT), "subject"),
 }
-
-
-def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
-    element = etree.SubElement(
-        parent, f"{{{_EAD}}}{tag}", {k: v for k, v in attributes.items() if v}
-    )
-    element.text = text
-    return element
-
-
-def _add_note(parent: Element, tag: str, head: str, text: str, audience: str) -> None:
-    note = _add(parent, tag, audience=audience)
-    _add(note, "head", head)
-    for line in text.split("\n"):
-        _add(note, "p", line)
 
 
 class _FindingAid:
@@ -104,27 +88,20 @@ class _FindingAid:
         return self._selection.positions.get(node, 0), number, graph.text(node, RDFS.label), node
 
     def write(self, title: str) -> Element:
-        root = etree.Element(f"{{{_EAD}}}ead", nsmap={None: _EAD, "xlink": _XLINK})
         tops = self._parts[None]
         sole = tops[0] if len(tops) == 1 else None
-        header = _add(root, "eadheader")
-        # Not the identifier of the finding aid that it came from, which loading it would replace.
-        _add(header, "eadid", sole or self._selection.base_iri)
-        _add(
-            _add(_add(header, "filedesc"), "titlestmt"),
-            "titleproper",
-            self._graph.text(sole, RDFS.label) if sole else title,
-        )
-        top = _add(root, "archdesc", level="otherlevel")
+        title = self._graph.text(sole, RDFS.label) if sole else title
+        root = new_document(sole or self._selection.base_iri, title)
+        top = add(root, "archdesc", level="otherlevel")
         if sole:
             self._describe(top, sole)
         else:
             top.set("otherlevel", "repository")
-            _add(_add(top, "did"), "unittitle", title)
-        waiting = [(_add(top, "dsc"), sole)] if self._parts[sole] else []
+            add(add(top, "did"), "unittitle", title)
+        waiting = [(add(top, "dsc"), sole)] if self._parts[sole] else []
         for parent, whole in waiting:
             for node in self._parts[whole]:
-                waiting.append((_add(parent, "c"), node))
+                waiting.append((add(parent, "c"), node))
                 self._describe(waiting[-1][0], node)
         return root
 
@@ -141,19 +118,19 @@ class _FindingAid:
         stated = graph.text(node, VV.level)
         level = (
             stated
-            if stated in _EAD_LEVELS
+            if stated in LEVELS
             else next((v for k, v in _LEVELS.items() if k in types), "otherlevel")
         )
         unit.attrib.update({"id": f"vv{short_id(node)}", "level": level})
         if self._is_withheld(node):
             unit.set("audience", "internal")
-        did, points = _add(unit, "did"), []
+        did, points = add(unit, "did"), []
         profile = self._selection.schema.profile_of(types)
         fields = values_of(self._selection, node, profile.standard.language if profile else "en")
         if title := self._selection.other_title(node):
-            _add(did, "unittitle", title)
+            add(did, "unittitle", title)
         if DCTERMS.title not in graph.about(node):
-            _add(did, "unittitle", graph.text(node, RDFS.label), audience="internal" * bool(title))
+            add(did, "unittitle", graph.text(node, RDFS.label), audience="internal" * bool(title))
         for field in fields:
             for value in field.values:
                 audience = self._audience(node, field.property, value.term)
@@ -171,33 +148,32 @@ class _FindingAid:
         self._date(did, node)
         if contents := segment_lines(self._selection, node):
             shown = self._selection.all_public(node, VV.segment)
-            _add_note(unit, "odd", "Segments", contents, "" if shown else "internal")
-        headings = _add(unit, "controlaccess") if points else unit
+            add_note(unit, "odd", "Segments", contents, audience="" if shown else "internal")
+        headings = add(unit, "controlaccess") if points else unit
         for tag, field, value, audience in points:
             role = "" if tag == "subject" else value.role or field.label
-            _add(headings, tag, value.text, role=role, audience=audience)
+            add(headings, tag, value.text, role=role, audience=audience)
 
     def _place(
         self, unit: Element, did: Element, field: FieldValues, value: FieldValue, audience: str
     ) -> None:
         tag = _IN_DID.get(field.property)
         if field.property == VV.mediaAddress:
-            link = _add(did, "dao", audience=audience)
-            link.attrib.update(
-                {
-                    f"{{{_XLINK}}}type": "simple",
-                    f"{{{_XLINK}}}href": quote(value.text, safe="%/:?#&=@+,;!$'()*~"),
-                }
-            )
+            add_link(did, "dao", value.text, "", audience)
+        elif field.property == VV.digitalObject:
+            add_link(did, "dao", value.address, value.text, audience)
+        elif value.address:
+            holder = add(add(unit, "otherfindaid", audience=audience), "p")
+            add_link(holder, "extptr", value.address, value.text, "")
         elif tag in ("origination", "langmaterial"):
             is_body = value.node and value.node.kind is Kind.ORGANIZATION
             inner = "language" if tag == "langmaterial" else "corpname" if is_body else "persname"
-            _add(_add(did, tag, label=field.label, audience=audience), inner, value.text)
+            add(add(did, tag, label=field.label, audience=audience), inner, value.text)
         elif tag:
-            _add(did, tag, value.text, audience=audience)
+            add(did, tag, value.text, audience=audience)
         else:
             text = f"{value.role}: {value.text}" if value.role else value.text
-            _add_note(unit, _NOTES.get(field.property, "odd"), field.label, text, audience)
+            add_note(unit, _NOTES.get(field.property, "odd"), field.label, text, audience=audience)
 
     def _date(self, did: Element, node: str) -> None:
         graph = self._graph
@@ -206,10 +182,13 @@ class _FindingAid:
             audience = max(self._audience(node, *bound) for bound in bounds)
             # The schema's pattern has no open end, and stops at the year 2999.
             normal = period if all("0" <= day < "3" for day in period.split("/")) else ""
-            _add(did, "unitdate", period, normal=normal, audience=audience)
+            add(did, "unitdate", period, normal=normal, audience=audience)
 
 
 def write_ead(selection: Selection, path: Path) -> None:
-    root = _FindingAid(selection).write(selection.archive_name)
+    if units := sole_finding_aid(selection):
+        root = as_finding_aid(selection, units)
+    else:
+        root = _FindingAid(selection).write(selection.archive_name)
     with output_file(path, selection.is_staff) as file:
         file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))

@@ -7,12 +7,16 @@ from pathlib import Path
 from lxml import etree
 
 from kb.model.errors import RefusedError
+from kb.model.rdf import DCTERMS
 from kb.model.records import Form, Record
 from kb.model.schema.profile import Field
+from kb.model.values.model import Number, Value, When
+from kb.model.values.readers import read_cell
 from loaders.writing.outputs import output_file
 from loaders.writing.selection import Selection
 
 _WIDEST, _BLOCK, _POINTER = 254, 512, 10
+_DOTS = str.maketrans("•‧・", "···")
 _PLAIN, _WITH_MEMO, _CHINESE = 0x03, 0x83, 0x4D
 
 
@@ -61,13 +65,38 @@ def _to_memo(text: bytes, memo: bytearray) -> bytes:
     return b"%10d" % number
 
 
+def _in_standard_form(value: Value, field: Field) -> str:
+    """Eight digits for a date, with zeros for what is not known, and a bare number for a count."""
+    if isinstance(value, Number) and field.reader in ("count", "size"):
+        return str(value.number)
+    if not isinstance(value, When) or value.approximate or not (value.earliest and value.latest):
+        return value.text
+    first, last = (f"{day.year:04}{day:%m%d}" for day in (value.earliest, value.latest))
+    known = {"year": 4, "month": 6, "day": 8}.get(value.precision, 0)
+    if not known or first[:known] != last[:known]:
+        return value.text
+    return first[:known].ljust(8, "0")[: max(field.width or 8, known)]
+
+
+def _stored(field: Field, record: Record, selection: Selection, beyond: dict[str, None]) -> bytes:
+    """`beyond` gathers the records that have a character which code page 936 lacks."""
+    texts = record.cells.get(field.path, [])
+    if field.width and field.reader in ("date", "count", "size") and not field.restricts:
+        values = (v for cell in texts for v in read_cell(cell, field, selection.schema.ontology))
+        texts = [_in_standard_form(value, field) for value in values]
+    text = "；".join(texts)
+    text = text.translate(_DOTS) if field.reader in ("person", "agent") else text
+    if text.encode("gbk", "replace").decode("gbk") != text:
+        beyond["".join(record.cells.get(DCTERMS.identifier, ()))] = None
+    return text.encode("gb18030")
+
+
 def write_dbf(selection: Selection, path: Path) -> None:
     fields, records = _contents(selection)
     memo, descriptors, columns, widened, in_memo = bytearray(_BLOCK), b"", [], [], []
+    beyond: dict[str, None] = {}
     for field in fields:
-        texts = [
-            "；".join(record.cells.get(field.path, ())).encode("gb18030") for record in records
-        ]
+        texts = [_stored(field, record, selection, beyond) for record in records]
         kind, width = b"C", max([field.width or 1, *map(len, texts)])
         if width > _WIDEST:
             kind, width, texts = b"M", _POINTER, [_to_memo(text, memo) for text in texts]
@@ -84,6 +113,11 @@ def write_dbf(selection: Selection, path: Path) -> None:
     header = struct.pack(
         "<4BIHH17xB2x", version, today.year - 1900, today.month, today.day, *sizes, _CHINESE
     )
+    if beyond:
+        selection.notices.append(
+            "These have characters that are in GB 18030 but not in the code page that the file declares, "
+            f"936, so some programs will not read them: {', '.join(beyond)}."
+        )
     if widened:
         selection.notices.append(f"Widened beyond Table D.1, in bytes: {', '.join(widened)}.")
     with output_file(path, selection.is_staff) as file:

@@ -2,15 +2,30 @@
 
 from collections import defaultdict
 from functools import cached_property
+from typing import NamedTuple
 
 from kb.derivation.access.copies import public_copies
 from kb.derivation.access.statements import Reason
 from kb.derivation.catalogue import Catalogue
+from kb.model.description import Description
 from kb.model.rdf import DCTERMS, RDFS, SKOS, VV, Graph
 from kb.model.records import Record
 from kb.model.schema.profile import Field, Profile
-from kb.model.values.model import Number
+from kb.model.values.model import Number, Value
 from kb.model.views import View
+
+
+class Typed(NamedTuple):
+    record: Description
+    shown: Description | None
+    """As the public knows it, unless it is withheld."""
+
+    def values(self, field: Field) -> list[tuple[Value, bool]]:
+        """Each with whether it is kept from the public though its record is not."""
+        own = self.record.values.get(field.path, ())
+        shown = self.shown.values.get(field.path, ()) if self.shown else own
+        public = {value.text for value in shown}
+        return [(v, False) for v in shown] + [(v, True) for v in own if v.text not in public]
 
 
 class Selection:
@@ -79,6 +94,17 @@ class Selection:
             nodes[key]: position.number
             for key, record in self._catalogue.records.items()
             for position in record.get(VV.position, Number)
+        }
+
+    @cached_property
+    def typed(self) -> dict[str, "Typed"]:
+        """For the formats that a record came in, and should go back out in as it came."""
+        catalogue = self._catalogue
+        shown = {record.key: record for record in catalogue.shown}
+        return {
+            catalogue.staff.nodes[key]: Typed(own if self.is_staff else shown[key], shown.get(key))
+            for key, own in catalogue.records.items()
+            if self.is_staff or key in shown
         }
 
     def withheld_from_outside(self, profile: Profile) -> list[str]:

@@ -22,9 +22,9 @@ def test_ohms(shared):
     files = sorted(shared.glob("real/ohms-*/**/*.xml"))
     archive = Archive(*(file.read_bytes() for file in files))
     assert len(archive.public.labels("Item")) == len(files) == 14
-    assert len(archive.public.labels("Segment")) == sum(
-        len(elements(file, "point")) for file in files
-    )
+    # One has no index, so the 13 cues of its transcript stand for one.
+    points = sum(len(elements(file, "point")) for file in files)
+    assert len(archive.public.labels("Segment")) == points + 13
     assert len(archive.public("?x a vv:Item FILTER EXISTS { ?x vv:transcript [] }")) == 14
     assert "<a href" not in archive.public
     assert archive.public(

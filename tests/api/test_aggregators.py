@@ -168,3 +168,33 @@ def test_void_describes_the_dump(archive):
         OWL.sameAs,
         1,
     )
+
+
+@pytest.mark.parametrize("born", ["1950-01-01T00:00:00Z", "1950-03-05", "1950年"])
+def test_dates_agree_at_the_coarser_precision(archive, valid, born):
+    best = candidates(archive, valid, query="张三", properties=[{"pid": "birthYear", "v": born}])[0]
+    assert (best["description"], best["match"]) == ("person, 1950", True)
+
+
+def test_a_namesake_that_only_lacks_the_property_is_no_match(kb, load, valid):
+    load(
+        t=[row("dat59", 口述者="张三", 口述者出生日期="19400512")],
+        u=[row("papers", 作者="张三")],
+    )
+    with serving(kb) as server:
+        found = candidates(
+            server, valid, query="张三", properties=[{"pid": "birthYear", "v": 1977}]
+        )
+    assert [c["match"] for c in found if c["name"] == "张三"] == [False, False]
+
+
+def test_an_identifier_finds_its_entity_if_that_is_public(archive, valid):
+    assert archive.get("/reconcile").json()["batchSize"] == 100
+    for name, expected in (("陳大文", ["陳大文"]), ("秘密人", [])):
+        (iri,) = values(archive.kb, f"?x a vv:Person ; rdfs:label '{name}'")
+        for typed in (iri, iri[-20:]):
+            assert [
+                c["name"] for c in candidates(archive, valid, query=typed) if c["match"]
+            ] == expected
+            suggested = archive.get("/reconcile/suggest/entity", params={"prefix": typed})
+            assert [s["name"] for s in suggested.json()["result"]] == expected

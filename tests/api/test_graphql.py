@@ -178,3 +178,28 @@ def test_requests_that_are_not_graphql(server):
     assert server.post("/graphql", data={"query": "{}"}).status_code == 415
     assert "too deeply" in server.post("/graphql", json={"query": "{a" * 2000 + "}" * 2000}).text
     assert server.get("/graphql", params={"query": "{ items { totalCount } }"}).json()["data"]
+
+
+def test_limits_count_the_chosen_operation_alone(server):
+    pair = "a: items { totalCount } b: persons { totalCount }"
+    greedy = " ".join(f"a{n}: items {{ totalCount }}" for n in range(31))
+    document = (
+        " ".join(f"query Q{n} {{ {pair} }}" for n in range(16)) + f" query Greedy {{ {greedy} }}"
+    )
+    modest, refused = (
+        server.post("/graphql", json={"query": document, "operationName": name}).json()
+        for name in ("Q3", "Greedy")
+    )
+    assert sorted(modest["data"]) == ["a", "b"]
+    assert "aliases" in refused["errors"][0]["message"]
+
+
+def test_a_browser_client_may_name_itself_and_can_read_a_refusal(server):
+    assert (
+        "apollographql-client-name"
+        in server.options("/graphql").headers["access-control-allow-headers"]
+    )
+    reply = server.post(
+        "/graphql", json={"query": "{ __typename }"}, headers={"Authorization": "Bearer no"}
+    )
+    assert (reply.status_code, "token" in reply.json()["errors"][0]["message"]) == (401, True)

@@ -1,5 +1,6 @@
 """OAI-PMH, as a harvester meets it."""
 
+import re
 import sqlite3
 from contextlib import closing
 from datetime import date, timedelta
@@ -14,7 +15,7 @@ from kb.changes.backup import back_up, restore
 from kb.changes.loading import load_batch
 from kb.storage.directory import Directory
 from loaders.mapping.batches import ReadOptions
-from tests.support.programs import serving, values
+from tests.support.programs import run, serving, values
 from tests.support.rows import as_csv, row
 from tests.support.schemas import xml_schema
 
@@ -187,3 +188,30 @@ def test_a_period_without_an_end_is_not_given_as_one_day(kb, load, ask, tmp_path
     assert "1958-01-01/.." in record.xpath("//*[local-name()='date']/text()")
     api.export(tmp_path / "ead.xml", kb=kb, format="ead")
     assert "<unitdate>1958-01-01/..</unitdate>" in (tmp_path / "ead.xml").read_text("utf-8")
+
+
+def test_identifiers_outlive_a_move_and_other_hosts_are_unknown(kb, load, ask):
+    load(t=[row("dc", identifier="A"), row("dc", identifier="B")])
+    with serving(kb) as server:
+        before = texts(ask(server, "ListIdentifiers", **DC), "identifier")
+        run("config", "base_iri", "https://archive.example/", "--kb", kb)
+        run("remove", "A", "--kb", kb)
+        after = ask(server, "ListIdentifiers", **DC)
+        assert texts(after, "identifier") == before
+        assert sorted(h.get("status", "") for h in after.iter("{*}header")) == ["", "deleted"]
+        foreign = f"https://other.example/id/{before[0][-20:]}"
+        assert errors(ask(server, "GetRecord", identifier=foreign, **DC)) == ["idDoesNotExist"]
+        assert errors(ask(server, "ListRecords", set="a", **DC)) == ["noSetHierarchy"]
+
+
+def test_undecodable_arguments_get_an_answer_in_the_protocol(server, ask):
+    assert errors(etree.fromstring(server.get("/oai?verb=Identify&a=%FF").content)) == [
+        "badArgument"
+    ]
+    assert errors(ask(server, "ListRecords", resumptionToken="口述")) == ["badResumptionToken"]
+
+
+def test_a_record_can_be_cut_out_of_the_reply(server):
+    reply = server.get("/oai", params={"verb": "ListRecords"} | DC).text
+    records = re.findall("<oai_dc:dc .*?</oai_dc:dc>", reply, re.S)
+    assert [len(texts(etree.fromstring(record), "title")) for record in records] == [1] * 100

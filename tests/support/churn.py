@@ -33,6 +33,7 @@ CHINESE = (
     "匿名",
     "本人",
 )
+NUMBERED = ('donor: "张三" <A1>', '"张三" <A2>', '"Able, A." <A1>')
 PLACES = (
     "江苏省南京市",
     "南京市(320100)",
@@ -146,7 +147,9 @@ class Churn:
         cells |= {"collection": pick("Harbour", "Harbour", "Harbour ; Mill", "Mill")}
         cells |= maybe(0.6, narrator=name, date=pick("1990-01-02", "1991"))
         cells |= maybe(0.4, subject=pick(*TOPICS)) | maybe(0.3, spatial=pick(*PLACES))
-        cells |= maybe(0.3, event=pick(*TOPICS)) | maybe(0.2, creator=pick(*CHINESE, "国家图书馆"))
+        cells |= maybe(0.3, event=pick(*TOPICS)) | maybe(
+            0.2, creator=pick(*CHINESE, *NUMBERED, "国家图书馆")
+        )
         link = pick("isPartOf", "hasPart", "hasFormat", "isVersionOf", "references")
         cells |= maybe(
             0.35, **{link: pick("OH-{}", "OH-{}", "oh {}").format(self.random.randrange(7))}
@@ -165,7 +168,10 @@ class Churn:
         cells |= {"title": pick(f"Unit {level}", f"Unit {level}", "张三的信")}
         cells |= {"parent": ids[self.random.randrange(min(level, 3))]} if level else {}
         cells |= maybe(0.3, access=pick("open", "closed", "description only"))
-        cells |= maybe(0.3, person=pick(*CHINESE)) | maybe(0.15, Rights="Ask Mary")
+        cells |= maybe(0.3, person=pick(*CHINESE, *NUMBERED)) | maybe(0.15, Rights="Ask Mary")
+        cells |= maybe(
+            0.2, **{"digital object": pick("Scan", "张三") + " <https://media.example/1>"}
+        )
         return "ead-set" if level < 3 else "ead-item", cells
 
     def _photos(self):

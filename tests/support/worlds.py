@@ -58,6 +58,8 @@ class _Maker:
                 return self.pick(PLACES)
             case "event" | "subject" | "element" | "organization":
                 return self.pick(TOPICS)
+            case "link":
+                return f"{self.word()} <https://media.example/{self.word()}>"
             case "date":
                 return self.day()
             case "term":
@@ -88,6 +90,7 @@ class World:
         self._photographs()
         self._doubted_and_concealed()
         self._authorities()
+        self._numbers_and_links()
         for _ in self._secret.some(2):
             self._add(self._secret, "wht99-plan", 非遗项目=self._secret.pick(TOPICS))
         for rows in self.tables.values():
@@ -194,6 +197,14 @@ class World:
                     cells = {f"{kind} name": maker.pick(names), "other names": maker.pick(names)}
                     cells |= {"identifier": maker.word(), "date": maker.day(), "access": state}
                     self.tables.setdefault(f"authority-{kind}", []).append(cells)
+
+    def _numbers_and_links(self):
+        for maker, state in ((self._open, "open"), (self._secret, "closed")):
+            for _ in maker.some(3):
+                number, address = (f"<https://{h}.example/{maker.pick('12')}>" for h in "ab")
+                cells = {"identifier": maker.word(), "title": maker.word(), "access": state}
+                cells["creator"] = f'{maker.word()}: "{maker.pick(NAMES)}" {number}'
+                self.tables["dc"].append(cells | {"web link": f"{maker.word()} {address}"})
 
     def _photographs(self):
         self._add(self._open, "photo-fonds", 全宗號="001")

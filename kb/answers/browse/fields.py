@@ -23,11 +23,11 @@ from kb.model.schema.ontology import in_language
 from kb.model.schema.profile import Field
 from kb.model.schema.schema import Schema
 from kb.model.values.measures import clock
+from kb.model.values.readers import NAMING
 
 # Shown in other ways, or only there to be compared.
 _DERIVED = {RDF.type, RDFS.label, DCTERMS.conformsTo, VV.latestEnd, VV.involvement, VV.extraColumn}
 _DERIVED.update(BOOKKEEPING)
-_NAMING = ("person", "agent")
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class FieldValue:
     """The value as the graph has it."""
     node: Named | None = None
     role: str = ""
+    address: str = ""
+    """Where it leads on the web."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,8 @@ def linked_nodes(graph: Graph, iri: str) -> set[str]:
 
 def notes_of(graph: Graph, iri: str) -> list[str]:
     """The nodes whose own statements `fields_of` needs in the graph too."""
-    return [
-        n for p in (VV.involvement, VV.extension, VV.extraColumn) for n in graph.objects(iri, p)
-    ]
+    parts = (VV.involvement, VV.extension, VV.extraColumn, VV.webLink, VV.digitalObject)
+    return [node for predicate in parts for node in graph.objects(iri, predicate)]
 
 
 def fields_of(
@@ -98,6 +99,8 @@ def fields_of(
             return FieldValue(
                 clock(int(lexical(term))) if is_length else lexical(term), term, role=role
             )
+        if VV.WebLink in names[term].types:
+            return FieldValue(names[term].label(), term, address=graph.text(term, VV.website))
         if VV.Annotation in names[term].types:
             return FieldValue(graph.text(term, VV.text), term, role=names[term].label())
         return FieldValue(names[term].label(language), term, names[term], role)
@@ -120,7 +123,7 @@ def fields_of(
             values = [
                 value(
                     term,
-                    field.lead_in or bool(field.roles_from) or field.reader in _NAMING,
+                    field.lead_in or bool(field.roles_from) or field.reader in NAMING,
                     field.reader == "duration",
                 )
                 for term in terms

@@ -139,7 +139,9 @@ def result_as_json(
             | _marked(hit.snippet or hit.title)
             | {
                 "segments": [
-                    {"id": s.iri, "label": s.label, "start": s.start} | _marked(s.snippet)
+                    {"id": s.iri, "label": s.label, "start": s.start}
+                    | ({"file": s.timed_in} if s.timed_in else {})
+                    | _marked(s.snippet)
                     for s in hit.segments
                 ]
             }

@@ -40,7 +40,10 @@ def _meets(need: dict[str, Any], record: Description) -> bool:
         )
         or any(record.profile.is_a(VV[name]) for name in need.get("classes", ()))
         or any(fold(word) in title for word in need.get("words", ()) for title in titles)
-        or (need["what"] == "transcript" and VV.timedText in record.values)
+        or (
+            need["what"] == "transcript"
+            and not record.values.keys().isdisjoint((VV.timedText, VV.heldText))
+        )
     )
 
 

@@ -13,6 +13,7 @@ class Address:
     login: tuple[str, str] | None = field(default=None, repr=False)
     most_rows: int | None = None
     """Where the store has been seen to cut its answers off."""
+    token: str | None = field(default=None, repr=False)
 
     @property
     def state_graph(self) -> str:

@@ -1,11 +1,15 @@
 """The SPARQL 1.1 Protocol as a client. An answer from here is whole, or it is an error."""
 
 import os
-from collections.abc import Generator, Iterator, Mapping
+import re
+import ssl
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import replace
 from email.message import Message
-from typing import Any
-from urllib.parse import urlsplit
+from functools import cache
+from typing import Any, TypeVar
+from urllib.parse import urljoin, urlsplit
 
 import httpx
 from pyoxigraph import (
@@ -23,15 +27,19 @@ from kb.model.errors import RefusedError, RemoteError
 from kb.model.rdf import XSD
 
 Row = tuple[Any, ...]
-_PAGE, _SECONDS = 100_000, 600
+T = TypeVar("T")
+_PAGE, _SECONDS, _TRIES, _LONGEST_WAIT = 100_000, 600, 4, 30
+_LOG_IN = " Set VIVAVOCE_STORE_USER and VIVAVOCE_STORE_PASSWORD, or VIVAVOCE_STORE_TOKEN."
+_QUOTED = re.compile(r'"[^"]*"')
 
 
 class StoreRefusalError(RemoteError):
     """The store answered, but with an error."""
 
-    def __init__(self, message: str, status: int, reason: str) -> None:
+    def __init__(self, message: str, status: int, reason: str, wait: str = "") -> None:
         super().__init__(message)
         self.status, self.reason = status, reason
+        self.wait = int(wait) if wait.isdecimal() else 1
 
 
 def says_it_is_short(headers: Mapping[str, str] | Message) -> bool:
@@ -54,27 +62,37 @@ class _Login(httpx.Auth):
     def auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
         if self._chosen is None:
             reply = yield request
-            self._chosen = self._schemes.get(
-                reply.headers.get("www-authenticate", "").partition(" ")[0].lower()
-            )
+            offered = _QUOTED.sub("", reply.headers.get("www-authenticate", "")).lower()
+            schemes = re.findall(r"(?:^|,) *(basic|digest)(?![\w=])", offered)
+            self._chosen = self._schemes.get(max(schemes, default=""))
         if self._chosen:
             yield from self._chosen.auth_flow(request)
 
 
 def as_we_write_it(term: Any) -> Any:
-    """Virtuoso gives a boolean back as a digit."""
+    """Virtuoso gives a boolean back as a digit, and QLever an integer as an xsd:int."""
+    if isinstance(term, Literal) and term.datatype.value in (XSD.int, XSD.long):
+        return Literal(term.value, datatype=NamedNode(XSD.integer))
     if isinstance(term, Literal) and term.datatype.value == XSD.boolean:
         return Literal(term.value in ("1", "true"))
     return term
 
 
+@cache
+def _system_certificates() -> ssl.SSLContext:
+    """With those that SSL_CERT_FILE names."""
+    return ssl.create_default_context()
+
+
 class Store:
     def __init__(self, address: Address, seconds: float | None = _SECONDS) -> None:
         self.address = address
+        bearer = {"Authorization": f"Bearer {address.token}"} if address.token else {}
         self._http = httpx.Client(
             auth=_Login(*address.login) if address.login else None,
             timeout=httpx.Timeout(seconds, connect=10),
-            headers={"User-Agent": "vivavoce"},
+            headers={"User-Agent": "vivavoce"} | bearer,
+            verify=_system_certificates() if "https:" in address.query + address.update else True,
             # Query workers have no proxy settings, so the store is always reached directly.
             trust_env=False,
         )
@@ -100,11 +118,12 @@ class Store:
             reason = " ".join(
                 body[:2000].decode(errors="replace").partition("SPARQL query:")[0].split()
             )[:300]
-            login = " Set VIVAVOCE_STORE_USER and VIVAVOCE_STORE_PASSWORD." * (
-                reply.status_code in (401, 403)
-            )
-            message = f"The store at {shown} answered {reply.status_code}: {reason}{login}"
-            raise StoreRefusalError(message, reply.status_code, reason)
+            advice = _LOG_IN * (reply.status_code in (401, 403))
+            if moved := reply.headers.get("location"):
+                advice = f" It has moved to {urljoin(url, moved).partition('?')[0]}."
+            message = f"The store at {shown} answered {reply.status_code}: {reason}{advice}"
+            wait = reply.headers.get("retry-after", "")
+            raise StoreRefusalError(message, reply.status_code, reason, wait)
         return bytes(body), reply.headers
 
     def query(
@@ -116,10 +135,21 @@ class Store:
         return body, says_it_is_short(headers)
 
     def update(self, text: str) -> None:
-        self._post(self.address.update, {"update": text}, "*/*")
+        self._patiently(lambda: self._post(self.address.update, {"update": text}, "*/*"))
+
+    def _patiently(self, request: Callable[[], T]) -> T:
+        """Each of our requests can safely be sent again."""
+        for _ in range(_TRIES - 1):
+            try:
+                return request()
+            except StoreRefusalError as refusal:
+                if refusal.status not in (429, 503) or refusal.wait > _LONGEST_WAIT:
+                    raise
+                time.sleep(refusal.wait)
+        return request()
 
     def _rows(self, text: str, graph: str | None = None) -> tuple[list[Row], bool]:
-        body, short = self.query(text, SPARQL_JSON, graph)
+        body, short = self._patiently(lambda: self.query(text, SPARQL_JSON, graph))
         try:
             solutions = parse_query_results(body, QueryResultsFormat.JSON)
             if isinstance(solutions, QuerySolutions):
@@ -193,6 +223,9 @@ def connect(
     paths = [(parts.path, parts.path)]
     if last in ("query", "update") or not last:
         paths = [(f"{root}/query", f"{root}/update"), *[("/sparql", "/sparql")] * (not last)]
+    elif root.endswith("/repositories"):
+        # GraphDB and RDF4J
+        paths = [(parts.path, f"{root}/{last}/statements")]
     user = os.environ.get("VIVAVOCE_STORE_USER")
     login = (user, os.environ.get("VIVAVOCE_STORE_PASSWORD", "")) if user else None
     failures = []
@@ -201,7 +234,9 @@ def connect(
             parts._replace(path=reading).geturl(),
             update or parts._replace(path=writing).geturl(),
         )
-        store = Store(Address(*urls, graph, login), seconds)
+        store = Store(
+            Address(*urls, graph, login, token=os.environ.get("VIVAVOCE_STORE_TOKEN")), seconds
+        )
         try:
             store.count(graph=store.address.state_graph)
             return store

@@ -7,12 +7,12 @@ whatever else has got into the graph is taken out.
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from hashlib import blake2b
-from itertools import chain
 from typing import NamedTuple
+from urllib.parse import quote_plus
 
 from pyoxigraph import NamedNode, Triple
 
-from kb.answers.external.client import Store
+from kb.answers.external.client import Store, StoreRefusalError
 from kb.answers.external.state import INCOMPLETE, State, read_state, state_update
 from kb.answers.reader import Reader
 from kb.model.errors import RefusedError, RemoteError
@@ -22,8 +22,8 @@ from kb.storage.generations import Triple as Statement
 from kb.storage.generations import quads
 from kb.storage.leases import open_view
 
-# Virtuoso compiles an update, and gives up on a long one.
-_TRIPLES_AT_ONCE, _CHARACTERS_AT_ONCE = 1000, 500_000
+# Virtuoso compiles an update, and gives up on a long one. nginx takes 1 MB unless told otherwise.
+_TRIPLES_AT_ONCE, _BYTES_AT_ONCE = 1000, 900_000
 
 
 class Published(NamedTuple):
@@ -39,19 +39,30 @@ def _digest(triple: Triple) -> int:
     return int.from_bytes(blake2b(str(triple).encode(), digest_size=12).digest())
 
 
-def _updates(verb: str, triples: Iterable[Triple], graph: str) -> Iterator[str]:
+def _batches(triples: Iterable[Triple]) -> Iterator[list[str]]:
     """The library writes each term, so no value can become syntax."""
     lines: list[str] = []
     size = 0
-    for triple in chain(triples, [None]):
-        if lines and (
-            triple is None or len(lines) == _TRIPLES_AT_ONCE or size > _CHARACTERS_AT_ONCE
-        ):
-            yield f"{verb} DATA {{ GRAPH {NamedNode(graph)} {{\n{''.join(lines)}}} }}"
-            lines, size = [], 0
-        if triple:
-            lines.append(f"{triple} .\n")
-            size += len(lines[-1])
+    for triple in triples:
+        line = f"{triple} .\n"
+        size += (encoded := len(quote_plus(line)))
+        if lines and (len(lines) == _TRIPLES_AT_ONCE or size > _BYTES_AT_ONCE):
+            yield lines
+            lines, size = [], encoded
+        lines.append(line)
+    yield from [lines] if lines else []
+
+
+def _send_lines(store: Store, verb: str, lines: list[str]) -> None:
+    try:
+        store.update(
+            f"{verb} DATA {{ GRAPH {NamedNode(store.address.graph)} {{\n{''.join(lines)}}} }}"
+        )
+    except StoreRefusalError as refusal:
+        if refusal.status != 413 or len(lines) == 1:
+            raise
+        for half in (lines[: len(lines) // 2], lines[len(lines) // 2 :]):
+            _send_lines(store, verb, half)
 
 
 def publish(
@@ -119,9 +130,9 @@ def _change(
     _send(store, state_update(store, state._replace(version=INCOMPLETE)))
     # Withdrawals first: if the run stops, too little is published rather than too much.
     for verb, triples, count in (("DELETE", stale, len(stale)), ("INSERT", fresh, added)):
-        for done, update in enumerate(_updates(verb, triples, store.address.graph)):
+        for done, lines in enumerate(_batches(triples)):
             progress.update(f"Sending {verb} requests", min(count, done * _TRIPLES_AT_ONCE), count)
-            store.update(update)
+            _send_lines(store, verb, lines)
 
 
 def _send(store: Store, updates: list[str]) -> None:

@@ -14,10 +14,14 @@ NLON, WIKIDATA = (
     Namespace("http://lod.nl.go.kr/ontology/"),
     Namespace("http://www.wikidata.org/prop/direct/"),
 )
+RICO = Namespace("https://www.ica.org/standards/RiC/ontology#")
+_NAME_NODES = (RICO.hasOrHadAgentName, RICO.hasOrHadPlaceName, RICO.hasOrHadName)
 NAMES = (SKOS.prefLabel, RDFS.label, FOAF["name"], SCHEMA["name"], SKOS.altLabel)
+PRECISION, _YEAR = "http://wikiba.se/ontology#timePrecision", 9
 TYPES = (RDF.type, WIKIDATA.P31)
 _BORN = (
     NLON.birthYear,
+    RICO.birthDate,
     SCHEMA.birthDate,
     WIKIDATA.P569,
     FOAF.birthday,
@@ -35,10 +39,13 @@ _KINDS: dict[str, tuple[Kind, ...]] = {
     **dict.fromkeys(("person", "personalname", "q5"), (Kind.PERSON,)),
     **dict.fromkeys(("author", "agent"), (Kind.PERSON, Kind.ORGANIZATION)),
     **dict.fromkeys(
-        ("organization", "corporatebody", "corporatename", "library"), (Kind.ORGANIZATION,)
+        ("organization", "corporatebody", "corporatename", "library", "family"),
+        (Kind.ORGANIZATION,),
     ),
     **dict.fromkeys(("place", "location", "feature", "geographic"), (Kind.PLACE,)),
     "event": (Kind.EVENT,),
+    **dict.fromkeys(("agentname", "placename", "name", "title", "instantiation"), ()),
+    **dict.fromkeys(("record", "recordset", "recordresource", "activity"), ()),
     **dict.fromkeys(("q4167410", "q4167836", "conceptscheme", "book", "document"), ()),
 }
 _SEXES = {
@@ -57,6 +64,13 @@ def _texts(graph: Graph, node: str, predicates: tuple[str, ...]) -> list[str]:
     )
 
 
+def _names(graph: Graph, node: str) -> list[str]:
+    """RiC-O gives a name a node of its own."""
+    holders = (node, *(name for p in _NAME_NODES for name in graph.objects(node, p)))
+    ways = (*NAMES, RICO["name"], RICO.textualValue)
+    return list(dict.fromkeys(text for one in holders for text in _texts(graph, one, ways)))
+
+
 def _kinds(graph: Graph, node: str) -> tuple[Kind, ...]:
     types = [name.lower() for name in _texts(graph, node, TYPES)]
     known = [_KINDS[name] for name in types if name in _KINDS]
@@ -64,11 +78,11 @@ def _kinds(graph: Graph, node: str) -> tuple[Kind, ...]:
 
 
 def _born(graph: Graph, node: str) -> str:
-    stated = {
-        m[0]
-        for text in _texts(graph, node, _BORN)
-        if (m := re.match(r"\d{4}(?:-\d\d-\d\d)?", text))
-    }
+    # An unknown date is an IRI, and a century is given as its last year.
+    terms = (term for p in _BORN for term in graph.objects(node, p) if is_literal(term))
+    stated = {m[0] for term in terms if (m := re.match(r"\d{4}(?:-\d\d-\d\d)?", lexical(term)))}
+    if any(text.isdigit() and int(text) < _YEAR for text in _texts(graph, node, (PRECISION,))):
+        return ""
     # Wikidata gives a year, or a month, as its first day. Several dates settle nothing.
     exact = {day[:4] if day.endswith("-01") else day for day in stated}
     return min(exact) if len({day[:4] for day in exact}) == 1 else ""
@@ -76,7 +90,7 @@ def _born(graph: Graph, node: str) -> str:
 
 def authority_entities(graph: Graph) -> Iterator[Entity]:
     for node in sorted(graph.nodes):
-        if not (is_outside_iri(node) and (names := _texts(graph, node, NAMES))):
+        if not (is_outside_iri(node) and (names := _names(graph, node))):
             continue
         born, sexes = (
             _born(graph, node),

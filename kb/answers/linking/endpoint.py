@@ -1,5 +1,6 @@
 """Looks names up at an authority's SPARQL endpoint, one request at a time."""
 
+import json
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,13 +9,14 @@ from email.utils import parsedate_to_datetime
 from http.client import HTTPException
 from importlib.metadata import version
 from urllib.error import HTTPError
+from urllib.parse import urljoin
 
 from pyoxigraph import Literal, NamedNode, QueryResultsFormat, QuerySolutions, parse_query_results
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
-from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
+from SPARQLWrapper.SPARQLExceptions import EndPointInternalError, SPARQLWrapperException
 
 from kb.answers.external.client import says_it_is_short
-from kb.answers.linking.authority import FACTS, NAMES
+from kb.answers.linking.authority import FACTS, NAMES, PRECISION
 from kb.derivation.graph.matches import is_outside_iri
 from kb.model.errors import RefusedError, RemoteError
 from kb.model.folding import in_both_scripts
@@ -22,8 +24,21 @@ from kb.model.progress import Progress
 from kb.model.rdf import RDFS, SKOS, Graph, from_oxigraph
 from kb.model.scripts import has_han, has_hangul
 
+_TO_BIRTH = [f"http://www.wikidata.org/prop/{step}P569" for step in ("", "statement/value/")]
 _TRIES, _LONGEST_WAIT, _UNSTATED_WAIT = 5, 600, 60
-_MOST_ROWS, _MOST_BYTES = 5000, 64 << 20
+_MOST_ROWS, _MOST_BYTES, _FAILURES_IN_A_ROW = 5000, 64 << 20, 8
+_PASSING = (
+    EndPointInternalError,
+    HTTPException,
+    json.JSONDecodeError,
+    TimeoutError,
+    ConnectionResetError,
+)
+Row = tuple[str, str, str]
+
+
+class _PassingError(RemoteError):
+    """The endpoint failed as a busy one does, and may answer a smaller query."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +97,12 @@ def _query(names: Sequence[str], service: Service) -> str:
         " ".join(str(NamedNode(p)) for p in group)
         for group in (service.names, (*service.names, *FACTS))
     )
+    named = f"VALUES ?name {{ {literals} }} VALUES ?naming {{ {naming} }} ?s ?naming ?name ."
+    # Wikidata keeps a date's precision apart from the date.
+    path = "/".join(str(NamedNode(p)) for p in (*_TO_BIRTH, PRECISION))
+    precision = f" UNION {{ {named} ?s {path} ?o BIND({NamedNode(PRECISION)} AS ?p) }}"
     return f"""SELECT DISTINCT ?s ?p ?o WHERE {{
-  VALUES ?name {{ {literals} }} VALUES ?naming {{ {naming} }} VALUES ?p {{ {facts} }}
-  ?s ?naming ?name ; ?p ?o .
+  {{ {named} VALUES ?p {{ {facts} }} ?s ?p ?o }}{precision}
   FILTER (!isLiteral(?o) || lang(?o) IN ("", "en", "mul", "ko") || langMatches(lang(?o), "zh"))
 }} LIMIT {_MOST_ROWS}"""
 
@@ -98,6 +116,10 @@ def _seconds_to_wait(stated: str | None) -> float:
         return _UNSTATED_WAIT
 
 
+def _halves(batch: Sequence[str]) -> list[Sequence[str]]:
+    return [half for half in (batch[: len(batch) // 2], batch[len(batch) // 2 :]) if half]
+
+
 class Lookup:
     def __init__(self, service: Service, contact: str, progress: Progress) -> None:
         if service.needs_contact and not contact:
@@ -109,61 +131,102 @@ class Lookup:
         self._service, self._progress, self._not_before = service, progress, 0.0
         self.too_common: list[str] = []
         """Names for which the endpoint would not give its whole answer."""
+        self.unanswered: list[str] = []
+        self.skipped = 0
+        """Rows that were no valid RDF."""
         self._client = SPARQLWrapper(service.address, returnFormat=JSON, agent=agent)
         self._client.setMethod(POST)
         self._client.setTimeout(service.seconds)
         self._client.setOnlyConneg(True)
 
     def about(self, names: Sequence[str]) -> Graph:
+        """A batch that fails is halved, so that one name cannot cost the others their answers."""
         graph, size = Graph(), self._service.batch
         batches = [names[first : first + size] for first in range(0, len(names), size)]
+        failures, has_answered = 0, False
         for done, batch in enumerate(batches):
             self._progress.update(f"Asking {self._service.source}", done, len(batches))
-            rows, capped = self._ask(_query(batch, self._service))
+            try:
+                rows, capped = self._ask(_query(batch, self._service))
+            except RemoteError as failure:
+                failures += 1
+                if not isinstance(failure, _PassingError) or failures == _FAILURES_IN_A_ROW:
+                    if not has_answered:
+                        raise
+                    self.unanswered += [name for left in batches[done:] for name in left]
+                    break
+                if len(batch) > 1 or batches.count(batch) < 2:
+                    batches += _halves(batch)
+                else:
+                    self.unanswered += batch
+                continue
+            failures, has_answered = 0, True
             if not capped:
                 graph.update(rows)
             elif len(batch) > 1:
-                batches += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]
+                batches += _halves(batch)
             else:
                 self.too_common += batch
+        if self.unanswered and not has_answered:
+            raise self._failure("it failed for every name")
         return graph
 
-    def _ask(self, query: str) -> tuple[list[tuple[str, str, str]], bool]:
+    def _rows(self, content: bytes) -> list[Row]:
+        answer, rows = json.loads(content), list[Row]()
+        for binding in answer["results"]["bindings"]:
+            alone = {"head": answer["head"], "results": {"bindings": [binding]}}
+            try:
+                solutions = parse_query_results(json.dumps(alone), QueryResultsFormat.JSON)
+                for found in solutions if isinstance(solutions, QuerySolutions) else ():
+                    subject, predicate, value = (from_oxigraph(found[name]) for name in "spo")
+                    rows.append((subject, predicate, value))
+            except SyntaxError:
+                self.skipped += 1
+        return rows
+
+    def _ask(self, query: str) -> tuple[list[Row], bool]:
         self._client.setQuery(query)
         tries_left = _TRIES
         while True:
             tries_left -= 1
             time.sleep(max(0, self._not_before - time.monotonic()))
+            self._not_before = time.monotonic() + self._service.pause
             try:
                 with self._client.query().response as reply:
-                    solutions = parse_query_results(
-                        reply.read(_MOST_BYTES), QueryResultsFormat.JSON
-                    )
-                    if not isinstance(solutions, QuerySolutions):
-                        raise SyntaxError("it is not a table")
-                    rows = [
-                        (from_oxigraph(s["s"]), from_oxigraph(s["p"]), from_oxigraph(s["o"]))
-                        for s in solutions
-                    ]
+                    self._refuse_if_moved(reply.url)
+                    rows = self._rows(reply.read(_MOST_BYTES))
                     self._not_before = time.monotonic() + self._service.pause
                     return rows, len(rows) >= _MOST_ROWS or says_it_is_short(reply.headers)
             except HTTPError as error:
+                self._refuse_if_moved(urljoin(error.url, error.headers.get("Location", "")))
                 wait = _seconds_to_wait(error.headers.get("Retry-After"))
                 if error.code not in (429, 503) or wait > _LONGEST_WAIT or not tries_left:
                     later = f" It asks for a pause of {wait:.0f} s." * (error.code in (429, 503))
-                    raise self._failure(f"status {error.code}", later) from None
+                    raise self._failure(
+                        f"status {error.code}", later, error.code in (502, 504)
+                    ) from None
                 self._progress.update(f"Waiting {wait:.0f} s, as {self._service.source} asks")
                 self._not_before = time.monotonic() + wait
             except (
                 OSError,
                 HTTPException,
                 SPARQLWrapperException,
-                SyntaxError,
                 ValueError,
+                LookupError,
+                TypeError,
             ) as error:
-                raise self._failure(" ".join(str(error).split())[:200]) from None
+                if isinstance(cause := error.__context__, HTTPError):
+                    self._refuse_if_moved(cause.url)
+                may_pass = isinstance(error, _PASSING)
+                raise self._failure(" ".join(str(error).split())[:200], "", may_pass) from None
 
-    def _failure(self, reason: str, advice: str = "") -> RemoteError:
-        return RemoteError(
+    def _refuse_if_moved(self, address: str) -> None:
+        """A redirected POST loses its query, and names are sent only where they were meant to go."""
+        if address.partition("?")[0] != self._service.address.partition("?")[0]:
+            advice = f" Give --endpoint {address.partition('?')[0]}."
+            raise self._failure("it has moved", advice)
+
+    def _failure(self, reason: str, advice: str = "", may_pass: bool = False) -> RemoteError:
+        return (_PassingError if may_pass else RemoteError)(
             f"{self._service.source} gave no usable answer ({reason}).{advice} Nothing was changed."
         )

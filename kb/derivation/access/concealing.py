@@ -20,6 +20,7 @@ from kb.model.values.model import (
     Value,
 )
 from kb.model.values.readers import READERS
+from kb.model.values.timed import LINK
 
 Values = dict[str, tuple[Value, ...]]
 _JOINED_BY_KEY = (VV.Person, VV.Project, VV.Collection)
@@ -52,9 +53,19 @@ def _value(
         return text and pseudonyms.conceal(text, record, parts_too=not is_other)
 
     def spoken(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
-        return tuple(s._replace(title=conceal(s.title), text=conceal(s.text)) for s in segments)
+        return tuple(
+            s._replace(title=conceal(s.title), text=conceal(s.text), tags=tuple(tags_of(s)))
+            for s in segments
+        )
 
-    if field.reader == "address" or (value.text.startswith("http") and " " not in value.text):
+    def tags_of(segment: Segment) -> Iterator[tuple[str, str]]:
+        for kind, text in segment.tags:
+            if kind != LINK or not pseudonyms.gives_away(text, record):
+                yield kind, conceal(text)
+
+    if field.reader in ("address", "link") or (
+        value.text.startswith("http") and " " not in value.text
+    ):
         # With another name in it, it would lead nowhere.
         yield from [] if pseudonyms.gives_away(value.text, record) else [value]
         return
@@ -67,9 +78,11 @@ def _value(
     elif text == value.text or isinstance(value, Term | BirthYear):
         yield value if role == value.role else replace(value, role=role)
     elif isinstance(value, Person):
-        # Its key stays, as below. Dates beside the name would tell who it is.
+        # Its key stays, as below. Dates or a number beside the name would tell who it is.
         name = conceal(value.name)
-        yield replace(value, text=name, name=name, role=role, notes=(), hanja="", life="")
+        yield replace(
+            value, text=name, name=name, role=role, notes=(), hanja="", life="", is_whole=False
+        )
     elif isinstance(value, Named) and value.kind in _JOINED_BY_KEY:
         # Its key stays, so that it joins as it does for staff. The veil keeps the key out of IRIs.
         yield replace(value, text=text, name=text, role=role)

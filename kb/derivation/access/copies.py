@@ -6,10 +6,12 @@ from dataclasses import replace
 from kb.derivation.catalogue import Catalogue
 from kb.model.description import Description, Key, describe
 from kb.model.messages import worded
+from kb.model.rdf import VV
 from kb.model.records import Form, Record
 from kb.model.schema.profile import Field
 from kb.model.values.contents import write_contents
-from kb.model.values.model import Contents, Remark, Value
+from kb.model.values.headings import Heading, heading_in
+from kb.model.values.model import Contents, Named, Remark, Value
 from kb.model.values.readers import is_never_split
 from kb.model.values.timed import write_timed
 
@@ -28,6 +30,8 @@ _NO_LONGER_PUBLIC = Remark(
 
 
 def _as_typed(field: Field, value: Value) -> str:
+    if isinstance(value, Named) and value.is_whole:
+        return Heading(value.text, value.role, value.authority).marked
     if isinstance(value, Contents) and not value.text:
         return (write_timed if field.reader == "timed" else write_contents)(value.segments)
     return f"{value.role}：{value.text}" if value.role and field.lead_in else value.text
@@ -40,7 +44,8 @@ def _copy(shown: Description) -> Record:
         field = shown.profile.fields[path]
         texts = [_as_typed(field, value) for value in values]
         if any(texts):
-            cells[path] = texts if is_never_split(field) else [" ; ".join(texts)]
+            is_apart = is_never_split(field) or any(map(heading_in, texts))
+            cells[path] = texts if is_apart else [" ; ".join(texts)]
     return Record(shown.profile.id, cells, public_copy=True)
 
 
@@ -74,7 +79,8 @@ def restore_withheld(rows: list[Description], stored: Catalogue) -> Iterator[Des
             before = typed
         shown = describe(before, schema).values
         for path in dict.fromkeys((*before.cells, *typed.cells)):
-            if before.cells.get(path) != typed.cells.get(path):
+            # A copy numbers the units that it has, and no others.
+            if path != VV.position and before.cells.get(path) != typed.cells.get(path):
                 if shown.get(path) != whole.values.get(path):
                     origin.remarks.append((path, _PARTLY_WITHHELD, ""))
                 cells[path] = typed.cells.get(path, [])

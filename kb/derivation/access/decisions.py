@@ -17,6 +17,7 @@ from kb.derivation.access.doubts import (
 from kb.derivation.access.passages import Blackouts
 from kb.derivation.access.rulings import Verdict, ruling_keys, verdict_on
 from kb.derivation.access.statements import ALWAYS, NEVER, Reason, statement
+from kb.derivation.joins.authorities import numbers_of
 from kb.derivation.joins.containers import CONTAINING, named_containers
 from kb.derivation.joins.people import People
 from kb.derivation.joins.renditions import Renditions
@@ -25,6 +26,7 @@ from kb.model.description import Description, Key
 from kb.model.rdf import VV
 from kb.model.schema.profile import Nature
 from kb.model.schema.schema import Schema
+from kb.model.values.headings import number_key
 from kb.model.values.model import Person
 
 _WHOLE = (Reach.RECORD, Reach.UNSTATED)
@@ -221,6 +223,7 @@ class Decisions:
             if description.key not in self.standings:
                 lacking = None if description.key in self.public else Reason.HOLDS_NOTHING
                 self._settle(description.key, lacking)
+        self._withhold_the_uncited(by_nature)
         self.people = People(
             self._structure.records.values(), self._structure, self.public, "staff"
         )
@@ -233,6 +236,18 @@ class Decisions:
             self.standings[description.key] = self._of_attachment(description.key, spoken)
             if self.standings[description.key].public:
                 self.public.add(description.key)
+
+    def _withhold_the_uncited(self, by_nature: dict[Nature, list[Description]]) -> None:
+        """A person whom only withheld records cite by number may be their narrator."""
+        for record in (*by_nature[Nature.TESTIMONY], *by_nature[Nature.CONTAINER]):
+            for named in record.numbered():
+                self._ties.tell(("cites", number_key(named.authority)), record.key in self.public)
+        for record in by_nature[Nature.AUTHORITY]:
+            numbers = numbers_of(record) if record.profile.is_a(VV.Person) else ()
+            citing = [fact for n in numbers for fact in self._ties.ask(record.key, ("cites", n))]
+            if citing and not any(citing) and record.key in self.public:
+                self.public.remove(record.key)
+                self._settle(record.key, Reason.NOT_REACHED)
 
     def _publish_wholes(self) -> None:
         """What holds something public is public."""

@@ -21,7 +21,18 @@ from kb.model.values.model import Contents, Passages, Period, Transcript, When
 from kb.model.values.splitting import lifts, says_none, says_unknown
 
 _MARK = re.compile(r"\(doubt: ([a-z ]+)\) ?(.*)", re.S)
-_NOT_WORDS = ("date", "term", "count", "size", "duration", "address", "language", "passages")
+_NOT_WORDS = (
+    "date",
+    "term",
+    "count",
+    "size",
+    "duration",
+    "address",
+    "language",
+    "passages",
+    "latitude",
+    "longitude",
+)
 
 
 class Reach(Enum):

@@ -13,8 +13,10 @@ from kb.derivation.access.statements import ALWAYS, opens_on
 from kb.derivation.access.veil import Veil
 from kb.derivation.joins.containers import container_key, scopes
 from kb.derivation.joins.structure import Structure
+from kb.derivation.ties import Topic
 from kb.model.description import Description, Key
 from kb.model.folding import fold
+from kb.model.order import languages_of
 from kb.model.rdf import DCTERMS, VV
 from kb.model.records import Record
 from kb.model.schema.profile import Field, Nature
@@ -22,15 +24,18 @@ from kb.model.values.model import (
     BirthYear,
     Contents,
     Named,
+    Person,
     Reference,
+    Segment,
     Term,
     Transcript,
     Value,
     When,
 )
-from kb.model.values.timed import write_timed
+from kb.model.values.name_forms import name_key
+from kb.model.values.timed import LINK, write_timed
 
-_SPEECH = (VV.mediaAddress, VV.transcript, VV.timedText)
+_SPEECH = (VV.mediaAddress, VV.transcript, VV.timedText, VV.footnote)
 
 
 class Redaction:
@@ -57,6 +62,9 @@ class Redaction:
         public = [d for d in public if not (d.profile.joins_by_name and d.key in concealed_people)]
         leading = (Nature.TESTIMONY, Nature.AUTHORITY)
         testimony = [self.redact(d, False) for d in public if d.profile.nature in leading]
+        for key, record in self._structure.records.items():
+            for narrator in record.get(VV.narrator, Person):
+                self._structure.ties.tell(_narrator_topic(narrator), key in self._public)
         for description in testimony:
             for field, value in description.read_as("person", "agent"):
                 if isinstance(value, Named) and value.kind == VV.Person:
@@ -102,16 +110,18 @@ class Redaction:
                 values.pop(field.roles_from, None)
                 if path in values:
                     values[path] = tuple(replace(value, role="") for value in values[path])
-        profile = description.profile
-        return Description(
-            _nothing_typed(profile.id), profile, values, description.key, description.births
-        )
+        if marks := values.pop(VV.valueLanguage, None):
+            # A checksum would let a guess at withheld words be tested.
+            texts = [value.text for kept in values.values() for value in kept]
+            if shown := tuple(m for m in marks if any(map(languages_of([m.text]), texts))):
+                values[VV.valueLanguage] = shown
+        return replace(description, record=_nothing_typed(description.profile.id), values=values)
 
     def _is_held_back(self, key: Key, field: Field) -> bool:
         decisions = self._decisions
         if field.path == DCTERMS.tableOfContents:
             return key in decisions.description_only
-        if field.path in _SPEECH:
+        if field.path in _SPEECH or field.reader == "link":
             return key in decisions.without_speech
         return field.retells and key in decisions.without_summary
 
@@ -133,7 +143,10 @@ class Redaction:
         if isinstance(value, Named):
             if value.kind in (VV.Project, VV.Collection) and only_lists:
                 return container_key(description, value) in self._public
-            if value.kind == VV.Person and only_lists:
+            if isinstance(value, Person) and only_lists:
+                if field.is_heading and description.record.shows_headings:
+                    told = self._structure.ties.ask(description.key, _narrator_topic(value))
+                    return not told or any(told)
                 topics = [("named", value.key, *scope) for scope in scopes(description)]
                 roles = {r for t in topics for r in self._structure.ties.ask(description.key, t)}
                 return field.confirmed_by in roles if field.confirmed_by else bool(roles)
@@ -141,6 +154,11 @@ class Redaction:
             limits = [v for f, v in description.statements() if f.governs == "media"]
             return opens_on(limits, None, self._structure.schema.ontology) == ALWAYS
         return True
+
+
+def _narrator_topic(person: Person) -> Topic:
+    """Its facts say whether each record of a narrator of that name is public."""
+    return ("narrates", name_key(person.name))
 
 
 @cache
@@ -151,11 +169,16 @@ def _nothing_typed(profile: str) -> Record:
 def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Iterator[Value]:
     """What may be shown of a field in an interview that has a closed passage."""
     # A file's size and checksum would let a guess at the hidden words be tested.
-    if field.path in (VV.mediaAddress, VV.byteSize, VV.sha256):
+    if (
+        field.path in (VV.mediaAddress, VV.byteSize, VV.sha256, VV.footnote)
+        or field.reader == "link"
+    ):
         return
     for value in values:
         if isinstance(value, Contents):
-            yield Contents("", blackout.visible(value.segments))
+            yield Contents(
+                "", tuple(_untagged(s, blackout) for s in blackout.visible(value.segments))
+            )
         elif isinstance(value, Transcript):
             if cues := blackout.visible(value.cues):
                 yield Transcript(write_timed(cues), cues)
@@ -163,6 +186,11 @@ def _outside(blackout: Blackout, field: Field, values: tuple[Value, ...]) -> Ite
             continue
         elif _is_not_testimony(value) or not blackout.repeats(value.role + value.text):
             yield value
+
+
+def _untagged(segment: Segment, blackout: Blackout) -> Segment:
+    kept = (tag for tag in segment.tags if tag[0] != LINK and not blackout.repeats(tag[1]))
+    return segment._replace(tags=tuple(kept)) if segment.tags else segment
 
 
 def _is_not_testimony(value: Value) -> bool:

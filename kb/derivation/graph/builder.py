@@ -7,9 +7,11 @@ from functools import cache
 
 from kb.derivation.graph.implied_interviews import InterviewWriter
 from kb.derivation.graph.matches import KINDS
-from kb.derivation.graph.parts import WITH_PARTS, Carriers, write_parts, write_segments
+from kb.derivation.graph.parts import WITH_PARTS, Carriers, write_parts
 from kb.derivation.graph.periods import bound_record, widen
+from kb.derivation.graph.segments import SegmentWriter
 from kb.derivation.graph.terms import Terms
+from kb.derivation.graph.unit_order import UnitOrder
 from kb.derivation.graph.writer import Writer
 from kb.derivation.joins.authorities import names_of
 from kb.derivation.joins.containers import (
@@ -34,6 +36,7 @@ from kb.model.values.model import (
     Place,
     Reference,
     Text,
+    Transcript,
     Value,
     When,
 )
@@ -62,6 +65,8 @@ class GraphBuilder:
         self.nodes = {d.key: writer.iri(self._key_of(d)) for d in descriptions}
         """The node that each record describes."""
         self._described = {*self.nodes.values(), *map(writer.iri, people.described)}
+        self._with_files = set(structure.items_of_files.values())
+        self._order = UnitOrder(structure, writer.view, self._records)
         self._twin: GraphBuilder | None = None
         self._segments: dict[tuple[Key, int], list[str]] = {}
 
@@ -96,7 +101,7 @@ class GraphBuilder:
         self.terms.forget()
         return self.writer.finish()
 
-    def _segments_of(self, record: Description, contents: Contents) -> list[str]:
+    def _segments_of(self, record: Description, field: Field, contents: Contents) -> list[str]:
         same, twin = (record.key, id(contents)), self._twin
         if twin and same in twin._segments:
             spoken = (one.values.get(VV.transcript) for one in (record, twin._records[record.key]))
@@ -104,9 +109,13 @@ class GraphBuilder:
                 parts = twin._segments[same]
                 self.writer.graph.nodes |= {part: twin.writer.graph.nodes[part] for part in parts}
                 return parts
-        parts = self._segments[same] = write_segments(self.writer, record, contents)
+        item = self._records.get(self._structure.items_of_files.get(record.key, ()), record)
+        parts = SegmentWriter(self.writer, self.terms).write(record, field, contents, item)
         for part in parts if record.profile.nature is Nature.ATTACHMENT else ():
             self.writer.add(part, VV.transcribedIn, self.nodes[record.key])
+        is_alone = field.reader == "contents" and record.key not in self._with_files
+        if is_alone:
+            self._segments[same] = parts
         return parts
 
     def _write(self, description: Description) -> None:
@@ -138,8 +147,8 @@ class GraphBuilder:
                     carriers.describe(field, value, terms)
                 elif field.about or field.identifies or field.is_birth_date:
                     copies.append((field, place, terms))
-                if isinstance(value, Contents):
-                    for segment in self._segments_of(description, value):
+                if contents := _segmented(description, value):
+                    for segment in self._segments_of(description, field, contents):
                         writer.add(item or node, VV.segment, segment)
                 elif isinstance(value, WITH_PARTS):
                     write_parts(writer, self.terms, description, node, value)
@@ -255,6 +264,10 @@ class GraphBuilder:
                     writer.state(collection, DCTERMS.isPartOf, writer.iri(project))
         if (unit := parent_component(typed)) and unit in self.nodes:
             writer.state(node, DCTERMS.isPartOf, self.nodes[unit])
+        if VV.findingAid in typed.values:
+            writer.state_if(node, VV.orderKey, self._order.of(typed))
+            agency, aid = (typed.first_key(p) for p in (VV.repositoryCode, VV.findingAid))
+            writer.moved(node, [(typed.key[0], aid.removeprefix(f"{agency}:"), *typed.key[2:])])
         if description.profile.level:
             self._place_in_hierarchy(description, node)
 
@@ -289,6 +302,14 @@ class GraphBuilder:
         self.writer.add(node, DCTERMS.description, literal(texts[0].text))
         self.writer.add(node, VV.inheritedDescriptionFrom, self.nodes[file.key])
         return texts[0].text
+
+
+def _segmented(record: Description, value: Value) -> Contents | None:
+    """A timed transcript makes segments where there is no index to share it among."""
+    if isinstance(value, Transcript) and DCTERMS.tableOfContents not in record.values:
+        is_timed = any(cue.start is not None for cue in value.cues)
+        return Contents("", value.cues) if is_timed else None
+    return value if isinstance(value, Contents) else None
 
 
 def _is_person(value: Value) -> bool:

@@ -1,6 +1,5 @@
-"""The nodes that belong to one record: carriers, segments, sittings and closed passages."""
+"""The nodes that belong to one record: carriers, sittings and closed passages."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import date
 
@@ -9,21 +8,16 @@ from kb.derivation.graph.writer import Writer
 from kb.model.description import Description
 from kb.model.rdf import CONCEPT, DCTERMS, VV, literal
 from kb.model.schema.profile import Field
-from kb.model.values.measures import clock
 from kb.model.values.model import (
-    Contents,
     Extent,
     FileName,
     Number,
     Passages,
-    Segment,
     Sittings,
-    Transcript,
     Value,
 )
 
 WITH_PARTS = (Sittings, Extent, Passages)
-_LABEL_LENGTH = 80
 _COMPUTER_FILE = CONCEPT["medium/file"]
 
 
@@ -35,44 +29,6 @@ def write_parts(writer: Writer, terms: Terms, record: Description, node: str, va
             _measure(writer, record, node, value)
         case Passages():
             _passages(writer, record, node, value)
-
-
-def _label(segment: Segment) -> str:
-    words = " ".join(segment.text.split()) or clock(segment.start or 0)
-    return segment.title or words[:_LABEL_LENGTH] + "…" * (len(words) > _LABEL_LENGTH)
-
-
-def _spoken_from(item: Description, contents: Contents) -> dict[int | None, list[str]]:
-    """For the start of each segment, the cues that begin within it."""
-    spoken: dict[int | None, list[str]] = {}
-    for transcript in item.get(VV.transcript, Transcript):
-        starts = sorted(s.start for s in contents.segments if s.start is not None)
-        for cue in transcript.cues:
-            if cue.start is not None and (before := bisect_right(starts, cue.start)):
-                spoken.setdefault(starts[before - 1], []).append(f"{cue.title} {cue.text}".strip())
-    return spoken
-
-
-def write_segments(writer: Writer, item: Description, contents: Contents) -> list[str]:
-    parts = []
-    seen: dict[tuple[str, ...], int] = {}
-    owner = writer.veil(item.key)
-    spoken = _spoken_from(item, contents)
-    for index, segment in enumerate(contents.segments, 1):
-        # Not by place in the list, which would differ between the views.
-        key = (segment.title, str(segment.start), str(segment.pages))
-        seen[key] = seen.get(key, 0) + 1
-        part = writer.part(("segment", *owner, *key, str(seen[key])), VV.Segment, _label(segment))
-        parts.append(part)
-        writer.state_if(part, VV.text, segment.text or None)
-        writer.state_if(part, VV.transcript, "\n".join(spoken.pop(segment.start, ())) or None)
-        writer.state_if(part, VV.position, index if segment.number is None else segment.number)
-        writer.state_if(part, VV.startSecond, segment.start)
-        writer.state_if(part, VV.endSecond, segment.end)
-        if segment.pages:
-            writer.state_if(part, VV.firstPage, segment.pages[0])
-            writer.state_if(part, VV.lastPage, segment.pages[1])
-    return parts
 
 
 def _sittings(

@@ -11,9 +11,11 @@ from kb.derivation.joins.containers import container_key, former_key
 from kb.derivation.joins.heritage import HeritageList
 from kb.derivation.joins.people import People, plain_keys
 from kb.derivation.joins.structure import Structure
+from kb.derivation.ties import Topic
 from kb.model.description import Description, Key
 from kb.model.rdf import CONCEPT, DCTERMS, RDF, RDFS, SKOS, VV, literal
 from kb.model.schema.profile import Field
+from kb.model.values.headings import number_key
 from kb.model.values.languages import LANGUAGES, language_names
 from kb.model.values.model import (
     Degrees,
@@ -29,6 +31,7 @@ from kb.model.values.model import (
     TheNarrator,
     Unknown,
     Value,
+    WebLink,
     When,
 )
 
@@ -51,11 +54,17 @@ class Terms:
         self._shared = SharedNodes(writer)
         self._authorities = Authorities(writer.ties, writer.view.value)
         for record in descriptions:
-            if not record.profile.is_a(VV.Person):
+            if record.profile.joins_by_name and not record.profile.is_a(VV.Person):
                 self._authorities.offer(names_of(record, writer.ontology.lexicon), record.key)
+                self._authorities.offer_numbers(record)
+            for named in record.numbered():
+                writer.ties.tell(self._number_topic(named), number_key(named.authority))
         self.places = Places(writer, self._shared, self._authorities, descriptions)
         self.authorised: set[str] = set()
         """The nodes that were named and have an authority record, which alone describes them."""
+
+    def _number_topic(self, named: Named) -> Topic:
+        return ("number of", self._writer.view.value, named.kind, named.known_as)
 
     def of(self, description: Description, field: Field, value: Value) -> list[str]:
         match value:
@@ -71,6 +80,8 @@ class Terms:
                 return self._concepts(value.concept)
             case Number():
                 return [literal(value.number)]
+            case WebLink():
+                return [self.link(description, value)]
             case Degrees():
                 return [literal(value.degrees)]
             case Reference():
@@ -78,6 +89,12 @@ class Terms:
             case Unknown():
                 return self._stand_ins(description, field, value)
         return [literal(value.text)] if value.text else []
+
+    def link(self, record: Description, link: WebLink) -> str:
+        key = ("link", *self._writer.veil(record.key), link.text)
+        part = self._writer.part(key, VV.WebLink, link.caption or link.address)
+        self._writer.add(part, VV.website, literal(link.address))
+        return part
 
     def forget(self) -> None:
         self._shared.forget()
@@ -146,6 +163,12 @@ class Terms:
         return [concept, *terms.objects(concept, SKOS.broader)]
 
     def named(self, record: Description, field: Field, mention: Named) -> list[str]:
+        nodes = self._named(record, field, mention)
+        if mention.authority and mention.is_whole and nodes[0] not in self.authorised:
+            self._writer.add(nodes[0], VV.authorityNumber, literal(mention.authority))
+        return nodes
+
+    def _named(self, record: Description, field: Field, mention: Named) -> list[str]:
         writer, kind = self._writer, mention.kind
         if isinstance(mention, Place):
             return [self.places.node(record, mention)]
@@ -163,7 +186,15 @@ class Terms:
                 key, kind = ("pending", *key), VV.PendingRecord
         elif field.reader == "agent":
             formerly += plain_keys(record, mention)
-        alike = (key, kind, mention.text, mention.formerly, *formerly, writer.public)
+        alike = (
+            key,
+            kind,
+            mention.text,
+            mention.authority,
+            mention.formerly,
+            *formerly,
+            writer.public,
+        )
         node = self._shared.mention(
             alike, lambda: self._thing(key, kind, mention, formerly), record.key
         )
@@ -179,8 +210,16 @@ class Terms:
                 key,
                 *((key[0], old) for old in (mention.key, *mention.formerly)),
             ]
-            asked = [self._authorities.topic(kind, mention.known_as)]
-            if len(offered := self._authorities.offered(kind, mention.known_as)) == 1:
+            asked = [self._authorities.topic(kind, mention.known_as), self._number_topic(mention)]
+            offered = self._authorities.offered(kind, mention.known_as)
+            # A name that is only ever given one number has it where it is left out.
+            numbers = [number_key(mention.authority)] * bool(mention.authority)
+            if len(numbers := numbers or list(writer.ties.known(asked[1]))) == 1:
+                key = (key[0], numbers[0])
+                asked.append(self._authorities.topic("number", numbers[0]))
+                offered = self._authorities.offered("number", numbers[0]) or offered
+                formerly.append(key)
+            if len(offered) == 1:
                 self.authorised.add(writer.iri(key := min(offered)))
         if isinstance(mention, Event) and mention.when and writer.iri(key) not in self.authorised:
             days = ((VV.earliest, mention.when.earliest), (VV.latest, mention.when.latest))

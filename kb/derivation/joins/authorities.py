@@ -5,8 +5,9 @@ from typing import Any
 
 from kb.derivation.ties import Ties, Topic
 from kb.model.description import Description
-from kb.model.rdf import VV
+from kb.model.rdf import DCTERMS, VV
 from kb.model.schema.lexicon import Lexicon
+from kb.model.values.headings import number_key
 from kb.model.values.model import Named
 from kb.model.values.names import read_name
 from kb.model.values.places import read_place
@@ -28,6 +29,12 @@ def names_of(record: Description, lexicon: Lexicon) -> list[Named]:
     return [name for name in found if isinstance(name, Named)]
 
 
+def numbers_of(record: Description) -> list[str]:
+    """By which a mention may cite an authority record."""
+    paths = (VV.authorityNumber, DCTERMS.identifier) if record.profile.joins_by_name else ()
+    return [number_key(value.text) for path in paths for value in record.values.get(path, ())]
+
+
 class Authorities:
     """Those that one view has."""
 
@@ -40,6 +47,10 @@ class Authorities:
     def offer(self, names: Iterable[Named], fact: object) -> None:
         for kind, name in {(name.kind, name.known_as) for name in names}:
             self._ties.tell(self.topic(kind, name), fact)
+
+    def offer_numbers(self, record: Description) -> None:
+        for number in set(numbers_of(record)):
+            self._ties.tell(self.topic("number", number), record.key)
 
     def offered(self, kind: str, name: str) -> Collection[Any]:
         """The asker must heed the topic."""

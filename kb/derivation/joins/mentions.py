@@ -9,8 +9,10 @@ from kb.derivation.joins.containers import project_name, scopes
 from kb.derivation.joins.structure import Structure
 from kb.model.description import Description, Key
 from kb.model.rdf import VV
+from kb.model.values.headings import number_key
 from kb.model.values.model import Person, Text, When
 
+NUMBERED = "numbered-person"
 _ROLES = {VV.narrator: "narrator", VV.interviewer: "interviewer"}
 
 Span = tuple[int, int]
@@ -62,9 +64,13 @@ def mentions_in(
         said = (
             (key,) if person.is_anonymous else within,
             birth or year_span(person.born),
-            _identity(record, structure, path, person.key),
+            numbered_as(person) or _identity(record, structure, path, person.key),
         )
         yield path, person, Mention(person.known_as, person.spelling, *said, False, withheld, key)
+
+
+def numbered_as(person: Person) -> Key | None:
+    return (NUMBERED, "", number_key(person.authority)) if person.authority else None
 
 
 def _identity(record: Description, structure: Structure, predicate: str, name: str) -> Key | None:

@@ -12,7 +12,7 @@ from typing import Any
 from kb.derivation.joins.authorities import Authorities, names_of
 from kb.derivation.joins.containers import former_key, scopes
 from kb.derivation.joins.groups import joined_groups
-from kb.derivation.joins.mentions import Mention, mentions_in, overlap, span_of, year_span
+from kb.derivation.joins.mentions import NUMBERED, Mention, mentions_in, overlap, span_of, year_span
 from kb.derivation.joins.structure import Structure
 from kb.derivation.ties import Topic
 from kb.model.description import Description, Key, local_id
@@ -57,6 +57,7 @@ class People:
         others = self._mentions_elsewhere() if self._ties.is_partial else set()
         mentions = [*self._mentions.values(), *others]
         self._join_across_tables(mentions)
+        self._join_by_number(mentions)
         kinds = {(m.identity, m.name): m for m in mentions if m.identity}.values()
         self._bearing_on = joined_groups(map(self._by_identifier, kinds))
         """For an identity's topic, all whose facts can change whom it stands for."""
@@ -86,7 +87,7 @@ class People:
 
     def formerly(self, record: Description, path: str, person: Person) -> list[Key]:
         mention = self._mentions[_where(record, path, person)]
-        keys = [] if mention.identity else plain_keys(record, person)
+        keys = [] if mention.identity and not person.authority else plain_keys(record, person)
         # A namesake's key ends in that of one of their records, and which one may change.
         if keys and mention.birth and (person.key != mention.name or mention.person not in keys):
             keys += [(*key, *record.key) for key in keys]
@@ -101,8 +102,15 @@ class People:
         if people := [name for name in names if isinstance(name, Person)]:
             lives = (w.earliest.year for w in record.get(DCTERMS.date, When) if w.earliest)
             birth = span_of(record.birth) or year_span(people[0].born or next(lives, None))
+            self._authorities.offer_numbers(record)
             for person in people:
                 self._authorities.offer([person], (record.key, birth, person.spelling))
+
+    def _join_by_number(self, mentions: list[Mention]) -> None:
+        for mention in mentions:
+            if mention.identity and mention.identity[0] == NUMBERED:
+                cited = self._authorities.offered("number", mention.identity[-1])
+                mention.person = min(cited, default=mention.person)
 
     def _join_authorities(self, unsettled: list[Mention]) -> None:
         offered = self._authorities.offered(VV.Person, unsettled[0].name)
@@ -146,9 +154,10 @@ class People:
         return [("person is", self._view, *identity), ("person like", self._view, *alike)]
 
     def _identifying(self, mention: Mention) -> Iterable[Topic]:
-        return (
-            self._bearing_on["person is", self._view, *mention.identity] if mention.identity else ()
-        )
+        if not (identity := mention.identity):
+            return ()
+        cited = [self._authorities.topic("number", identity[-1])] * (identity[0] == NUMBERED)
+        return (*self._bearing_on["person is", self._view, *identity], *cited)
 
     def _heed(self, group: list[Mention], records: list[Key]) -> None:
         kinds = {(m.scopes, m.identity): m for m in group if records}.values()
@@ -245,7 +254,9 @@ class People:
 
 
 def _where(record: Description, path: str, person: Person | None) -> tuple[Key, str, str, str]:
-    return (record.key, path, person.key, person.spelling) if person else (record.key, "", "", "")
+    if person is None:
+        return (record.key, "", "", "")
+    return (record.key, path, person.key, person.spelling + person.authority)
 
 
 def _sharing_a_scope(mentions: list[Mention]) -> Iterable[list[Mention]]:

@@ -59,6 +59,7 @@ def column_topic(header: str) -> Topic:
 def shared_signs(record: Description) -> Iterator[Topic]:
     """Those that it shares with another version of itself, and with a twin."""
     codes = {record.number, *record.keys(DCTERMS.identifier), *record.keys(VV.componentId)}
+    codes.update(record.keys(VV.repositoryId))
     yield from map(code_topic, codes)
     if title := record.own_label:
         yield title_topic(title)

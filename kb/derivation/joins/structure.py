@@ -20,7 +20,7 @@ from kb.model.rdf import DCTERMS, VV
 from kb.model.schema.profile import Field, Nature
 from kb.model.schema.schema import Schema
 from kb.model.values.file_names import file_key
-from kb.model.values.model import Reference
+from kb.model.values.model import Reference, When
 from kb.model.values.names import title_key
 
 _FORMATS = {DCTERMS.isFormatOf, DCTERMS.hasFormat, DCTERMS.isVersionOf, DCTERMS.hasVersion}
@@ -72,7 +72,27 @@ class Structure:
                 self.attachments[key] = attachment._replace(
                     interviews=own[self._top(key)].interviews
                 )
+        self._share_interviews()
         self.items_of_files = self._attached_files()
+
+    def _share_interviews(self) -> None:
+        """An OHMS record is of the interview that a table has for its collection, narrator and day."""
+        tabled, others = Lookup(self.ties, "interview on"), []
+        for key, record in self.records.items():
+            standard, interviews = record.profile.standard, self.attachments[key].interviews
+            if interviews and interviews[0][:2] == (BY_RECORD, standard.kin):
+                dates = (when for _, when in record.read_as("date") if isinstance(when, When))
+                days = (when.earliest for when in dates if when.precision == "day")
+                named = (*record.keys(VV.collection), *sorted(record.keys(VV.narrator)))
+                for topic in {(standard.kin, *named, str(day)) for day in days}:
+                    if standard.kin == standard.id:
+                        tabled.add(topic, key)
+                    else:
+                        others.append((key, topic))
+        for key, topic in sorted(others):
+            found = [self.attachments[row].interviews for row in tabled.find(topic, key)]
+            if found and self.attachments[key].interviews not in found:
+                self.attachments[key] = self.attachments[key]._replace(interviews=min(found))
 
     def _top(self, key: Key) -> Key:
         """A transcript that is part of a recording of the same people is of the same interview."""

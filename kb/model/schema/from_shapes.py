@@ -201,6 +201,7 @@ def _read_field(
         classes=tuple(sorted(classes, key=lambda rule: -len(rule[0]))),
         mostly_bodies=_flag(shapes, shape, VVS.mostlyBodies)
         or _flag(shapes, path, VVS.mostlyBodies),
+        is_heading=_flag(shapes, shape, VVS.heading) or _flag(shapes, path, VVS.heading),
         one_per=shapes.value(shape, VVS.onePer),
         only_for=tuple(shapes.objects(shape, VVS.onlyFor)),
     )

@@ -79,6 +79,7 @@ class Field:
     only_for: tuple[str, ...]
     one_per: str | None
     mostly_bodies: bool
+    is_heading: bool
 
     @property
     def full_name(self) -> str:

@@ -62,7 +62,7 @@ def _heading(text: str) -> tuple[int | None, str]:
 
 def write_contents(segments: Iterable[Segment]) -> str:
     lines = []
-    for number, title, pages, start, end, _ in segments:
+    for number, title, pages, start, end, *_ in segments:
         marks = [f"p.{pages[0]}-{pages[1]}"] if pages else []
         marks += [clock(time) for time in (start, end) if time is not None]
         lines.append(" --".join([title if number is None else f"{number}. {title}", *marks]))

@@ -65,6 +65,12 @@ class Degrees(Value):
 
 
 @dataclass(frozen=True, slots=True)
+class WebLink(Value):
+    address: str
+    caption: str
+
+
+@dataclass(frozen=True, slots=True)
 class Term(Value):
     concept: str
 
@@ -80,6 +86,10 @@ class Named(Value):
     """What its node goes by, where that is not `key`. Records' keys and access go by `key`."""
     formerly: tuple[str, ...] = field(default=(), kw_only=True)
     """Other keys from which its IRI has been made."""
+    authority: str = field(default="", kw_only=True)
+    """Its number in an authority file."""
+    is_whole: bool = field(default=False, kw_only=True)
+    """Whether it was typed as a heading: see kb.model.values.headings."""
 
     @property
     def known_as(self) -> str:
@@ -184,6 +194,11 @@ class Segment(NamedTuple):
     start: int | None
     end: int | None
     text: str = ""
+    tags: tuple[tuple[str, str], ...] = ()
+    """Each is a kind that kb.model.values.timed lists, and its text."""
+
+    def tagged(self, kind: str) -> list[str]:
+        return [text for own, text in self.tags if own == kind]
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ mention = [title] name [title] {"(" position | role | life dates | Hanja ")"} ["
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ class PersonalName(NamedTuple):
 
 class _Words:
     def __init__(self, lexicon: Lexicon) -> None:
-        self.after = sorted(lexicon.words("titles.after"), key=len, reverse=True)
+        self.after = tuple(sorted(lexicon.words("titles.after"), key=len, reverse=True))
         self.before = lexicon.words("titles.before")
         title, position = lexicon.either("titles.after"), lexicon.either("titles.positions")
         role = lexicon.either("titles.roles")
@@ -48,6 +48,7 @@ class _Words:
 _words_of = cache(_Words)
 
 
+@lru_cache(maxsize=16384)
 def take_apart(text: str, lexicon: Lexicon) -> PersonalName:
     if len(text) > _LONGEST:
         return PersonalName(text)
@@ -89,7 +90,7 @@ def _without_titles(name: str, words: _Words) -> tuple[str, list[str]]:
     if inner := words.within.fullmatch(plain):
         # 蔣院長經國
         return name[0] + name[-2:], [name[slice(*inner.span(1))]]
-    for title in words.after:
+    for title in words.after if plain.endswith(words.after) else ():
         rest = name[: -len(title)]
         bare, least = "".join(rest.split()), 3 if is_hangul(title) and rest[-1:] != " " else 2
         fits = (

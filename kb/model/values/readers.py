@@ -17,7 +17,9 @@ from kb.model.values.bodies import is_body
 from kb.model.values.contents import read_contents
 from kb.model.values.coordinates import LATITUDE, LONGITUDE, read_degrees
 from kb.model.values.date_cells import read_date
+from kb.model.values.headings import Heading, heading_in
 from kb.model.values.languages import read_language
+from kb.model.values.links import read_link
 from kb.model.values.model import (
     Contents,
     Extension,
@@ -225,6 +227,18 @@ def _read_piece(role: str, piece: str, field: Field, ontology: Ontology) -> list
     return [replace(value, role=role, barred_from=barred) for value in values]
 
 
+def _read_heading(heading: Heading, field: Field, ontology: Ontology) -> Value:
+    value = READERS[field.reader][1](heading.name, field, ontology)
+    value = as_likely_body(value, ontology.lexicon) if field.mostly_bodies else value
+    if not isinstance(value, Named):
+        return value
+    remark = None if isinstance(value, Person) else value.remark
+    return replace(
+        value, role=heading.role, authority=heading.authority, is_whole=True, remark=remark
+    )
+
+
+NAMING = ("person", "agent", "organization", "place", "event", "subject")
 READERS: dict[str, tuple[Splitter, Reader]] = {
     "text": (_whole, lambda text, *_: Text(text)),
     "phrase": (_at(SEMICOLON), lambda text, *_: Text(text)),
@@ -253,6 +267,7 @@ READERS: dict[str, tuple[Splitter, Reader]] = {
         _list(ENUMERATION),
         lambda text, f, ontology: read_place(text, f.language, ontology.lexicon),
     ),
+    "link": (_whole, lambda text, *_: read_link(text)),
     "applicant": (_whole, _applicant),
     "coverage": (_at(SEMICOLON), _coverage),
     "latitude": (_whole, lambda text, *_: read_degrees(text, LATITUDE)),
@@ -290,6 +305,8 @@ def read_cell(text: str, field: Field, ontology: Ontology) -> tuple[Value, ...]:
             f"Use one of: {', '.join(READERS)}."
         )
     splitter, reader = READERS[field.reader]
+    if field.reader in NAMING and (heading := heading_in(text)):
+        return (_read_heading(heading, field, ontology),)
     pieces = splitter(text, field)
     values = tuple(v for role, piece in pieces for v in _read_piece(role, piece, field, ontology))
     if not values and field.restricts:

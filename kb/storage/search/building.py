@@ -69,10 +69,10 @@ def _length_key(length: int, own_id: str) -> int:
 def as_document(entry: Entry) -> tantivy.Document:
     names, is_name = entry.names, entry.kind in MENTIONED
     earliest, latest = entry.earliest.replace("-", ""), entry.latest.replace("-", "")
-    spoken = [f"{label}\n{text}" for _, label, _, text in entry.segments]
+    spoken = [f"{label}\n{text}" for _, label, _, text, _ in entry.segments]
     read = names if is_name else [*names, *entry.linked] if has_hangul(names[0]) else []
     named = [*entry.people, names[0]] if is_name else entry.people
-    number = _DIGITS.sub(lambda digits: digits[0].zfill(6), entry.number)
+    number = _DIGITS.sub(lambda digits: digits[0].zfill(6), entry.order or entry.number)
     summary = [names[0], entry.kind, entry.owl_class, entry.earliest, entry.latest, entry.withheld]
     content = [names, entry.abstract, entry.texts, entry.linked, entry.segments]
     fields: dict[str, Any] = {
@@ -101,7 +101,7 @@ def as_document(entry: Entry) -> tantivy.Document:
         fields |= period_fields(entry.spans) | {"decade": f"{earliest[:3]}0"}
     # `check` cannot read the filters back, so it compares this.
     links = repr(sorted((str(name), sorted(ids)) for name, ids in entry.links.items() if ids))
-    links += repr(entry.spans)
+    links += repr((entry.spans, entry.order))
     fields["digest"] = crc32(fields["summary"] + links.encode(), crc32(fields["content"]))
     return tantivy.Document.from_dict(fields, _schema())
 

@@ -18,6 +18,7 @@ from kb.model.kinds import (
 )
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
 from kb.model.values.name_forms import name_key
+from kb.model.values.timed import without_marks
 
 Links = dict[str, set[str]]
 """For each filter, the short ids under which a thing is found."""
@@ -39,6 +40,7 @@ _NOT_TEXT = {
     VV.website,
     VV.componentId,
     VV.parentComponent,
+    VV.markup,
 }
 _NOT_LINKS = {RDF.type, DCTERMS.hasPart, DCTERMS.isPartOf, VV.carrier, VV.segment, VV.within}
 # An item is not found under the place that its narrator comes from.
@@ -90,10 +92,12 @@ class Entry(NamedTuple):
     linked: list[str]
     """The names of what it mentions."""
     people: list[str]
-    segments: list[tuple[str, str, int | None, str]]
+    segments: list[tuple[str, str, int | None, str, str]]
     links: Links
     aliases: tuple[str, ...] = ()
     """What else staff may call a person, to name them in a command."""
+    order: str = ""
+    """What it is sorted by, where that is not its number."""
 
 
 Loan = tuple[tuple[str, frozenset[str]], ...]
@@ -263,13 +267,16 @@ class Entries:
             for value in values
             if value[-1] == '"'
         }
-        texts = [lexical(value) for _, value in sorted(stated)]
+        texts = [
+            without_marks(lexical(value)) if predicate == VV.transcript else lexical(value)
+            for predicate, value in sorted(stated)
+        ]
         for predicate in (VV.extension, VV.extraColumn):
             if predicate in said:
                 texts += sorted(graph.text(note, VV.text) for note in set(said[predicate]))
         return texts
 
-    def _segments(self, node: str) -> list[tuple[str, str, int | None, str]]:
+    def _segments(self, node: str) -> list[tuple[str, str, int | None, str, str]]:
         graph = self._graph
         segments = graph.objects(node, VV.segment)
         return [
@@ -278,6 +285,7 @@ class Entries:
                 graph.text(segment, RDFS.label),
                 int(start) if (start := graph.text(segment, VV.startSecond)) else None,
                 "\n".join((*graph.texts(segment, VV.text), *graph.texts(segment, VV.transcript))),
+                graph.text(segment, VV.timedIn),
             )
             for segment in sorted(segments, key=lambda s: segment_order(graph, s))
         ]
@@ -317,6 +325,8 @@ class Entries:
             segments=self._segments(node) if VV.segment in said else [],
             links=links,
             aliases=self._aliases(node) if kind is Kind.PERSON else (),
+            order=f"{graph.text(node, VV.findingAid)} {graph.text(node, VV.orderKey)}"
+            * (VV.orderKey in said),
         )
 
     def _spans(self, node: str, earliest: str, latest: str) -> list[tuple[str, str]]:

@@ -55,6 +55,7 @@ class SegmentHit(NamedTuple):
     label: str
     start: int | None
     snippet: list[Piece]
+    timed_in: str
 
 
 @dataclass(frozen=True)
@@ -188,13 +189,15 @@ class Index:
         document = self._searcher.doc(address)
         names, abstract, texts, linked, segments = json.loads(document["content"][0])
         in_segments = [
-            SegmentHit(self._prefix + own_id, label, start, highlighter.snippet([text, label]))
-            for own_id, label, start, text in segments
+            SegmentHit(
+                self._prefix + own_id, label, start, highlighter.snippet([text, label]), file
+            )
+            for own_id, label, start, text, file in segments
             if highlighter.matches(f"{label}\n{text}")
         ]
         title = highlighter.mark(names[0])
         elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
-        elsewhere += [text for _, label, _, spoken in segments for text in (spoken, label)]
+        elsewhere += [text for _, label, _, spoken, _ in segments for text in (spoken, label)]
         snippet = highlighter.snippet([abstract, *elsewhere], otherwise=abstract)
         return Hit(self._summary(document), float(score), title, snippet, in_segments)
 

@@ -1,19 +1,31 @@
 """dBase and FoxPro tables."""
 
-import struct
-import tempfile
+import codecs
+import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
-from pathlib import Path
 
 from kb.model.errors import UnreadableFileError
 from kb.model.messages import worded
 from kb.model.values.model import Remark
+from loaders.reading.documents.dbase_fields import Table
 from loaders.reading.encodings import codec_named
 from loaders.reading.sheets import Sheet
 
-MEMO_SUFFIXES = (".dbt", ".fpt")
+_MEMO_SUFFIXES, CODE_PAGE_SUFFIX = (".dbt", ".fpt"), ".cpg"
+COMPANIONS = (*_MEMO_SUFFIXES, CODE_PAGE_SUFFIX)
+_CUT = Remark(
+    "warning",
+    "cut-character",
+    worded("This was cut off in the middle of a character, which is left out."),
+    worded("Compare it with the original, and widen the field."),
+)
+_OVERFLOW = Remark(
+    "warning",
+    "overflow",
+    worded("Asterisks stand where a number was too wide for its field."),
+    worded("Compare it with the original, and widen the field."),
+)
 _VERSIONS = b"\x02\x03\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
 # Programs write a Western code page by default, whatever the text, so only these are believed.
 _CODE_PAGES = {
@@ -34,58 +46,41 @@ def is_dbase(content: bytes) -> bool:
     )
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return "" if value is None else str(value).upper() if isinstance(value, bool) else str(value)
-
-
-def _table(content: bytes, memos: dict[str, bytes], file: str) -> tuple[list[list[str]], int]:
-    """The rows in Latin-1, which keeps every byte, and the number marked as deleted."""
-    from dbfread import DBF, MissingMemoFile
-
-    count, start, length = struct.unpack_from("<IHH", content, 4)
-    with tempfile.TemporaryDirectory() as folder:
-        for suffix, part in ({".dbf": content} | memos).items():
-            Path(folder, f"table{suffix}").write_bytes(part)
-        try:
-            table = DBF(Path(folder, "table.dbf"), encoding="latin-1", recfactory=list)
-            rows = [[_cell(value) for _, value in record] for record in table]
-            deleted = len(table.deleted)
-            if len(content) >= start + count * length and len(rows) + deleted == count:
-                return [table.field_names, *rows], deleted
-        except MissingMemoFile:
-            raise UnreadableFileError(
-                worded(
-                    "{file} keeps its long texts in a .dbt or .fpt file. Put that beside it.",
-                    file=file,
-                )
-            ) from None
-        except (ValueError, OSError, struct.error, OverflowError, MemoryError):
-            pass
-    raise UnreadableFileError(
-        worded("{file} is a DBF file that is damaged or cut short. Export it again.", file=file)
-    )
-
-
-def _decoded(rows: list[list[str]], codec: str, file: str) -> Sheet:
+def _decoded(rows: list[list[bytes]], codec: str, file: str) -> Sheet:
     sheet = Sheet(file, None)
-    for cells in rows:
-        sheet.append([cell.encode("latin-1").decode(codec) for cell in cells])
+    for row, cells in enumerate(rows):
+        texts = []
+        for column, cell in enumerate(cells):
+            decoder = codecs.getincrementaldecoder(codec)()
+            texts.append(decoder.decode(cell))
+            if decoder.getstate()[0] and row:
+                sheet.remarks[row, column] = _CUT
+            elif cell and not cell.strip(b"*"):
+                sheet.remarks[row, column] = _OVERFLOW
+        sheet.append(texts)
     return sheet
+
+
+def _named_beside(beside: dict[str, bytes]) -> str | None:
+    """Map programs name the code page in a file of its own."""
+    name = beside.get(CODE_PAGE_SUFFIX, b"")[:40].decode("ascii", "ignore").strip()
+    number = re.fullmatch(r"(?:ANSI |OEM )?(\d+)", name, re.I)
+    with suppress(UnreadableFileError):
+        return codec_named(f"cp{number[1]}" if number else name) if name else None
+    return None
 
 
 def read_dbase(
     content: bytes,
     file: str,
-    memos: dict[str, bytes],
+    beside: dict[str, bytes],
     encoding: str | None,
     profile_of: Callable[[Sheet], str | None],
 ) -> Sheet:
-    rows, deleted = _table(content, memos, file)
-    stated = codec_named(encoding) if encoding else _CODE_PAGES.get(content[29])
+    table = Table(content, {s: beside[s] for s in _MEMO_SUFFIXES if s in beside}, file)
+    rows = list(table.rows())
+    stated = codec_named(encoding) if encoding else _named_beside(beside)
+    stated = stated or _CODE_PAGES.get(content[29])
     sheet = None
     with suppress(UnicodeError):
         sheet = _decoded(rows, stated or "utf-8", file)
@@ -102,7 +97,7 @@ def read_dbase(
                 file=file,
             )
         )
-    if deleted:
+    if deleted := table.deleted:
         message = worded(
             "{count:,} record(s) are marked as deleted, and were not read.", count=deleted
         )

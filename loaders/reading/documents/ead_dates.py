@@ -1,14 +1,20 @@
 """Which of a unitdate's words and its normal form gives its bounds."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 
 from kb.model.messages import worded
 from kb.model.values.date_cells import unread_remark
 from kb.model.values.dates import parse_date
 from kb.model.values.model import Remark, When
+from loaders.reading.documents.prose import is_internal, paragraphs
+from loaders.reading.documents.xml import Element
 
 _TWO_YEARS_OR_A_MONTH = re.compile(r"(\d\d)(0\d|1[01])-(0\d|1[0-2])")
+_DAY = r"[0-2]\d{3}(?:(?:0[1-9]|1[0-2])[0-3]\d|-(?:0[1-9]|1[0-2])(?:-[0-3]\d)?)?"
+NORMAL = re.compile(f"{_DAY}(?:/{_DAY})?")
+"""What the schema of EAD 2002 allows in `normal`."""
 _OURS = ("", "ce", "ad", "gregorian", "christian", "common")
 _OTHER_COUNT = Remark(
     "warning",
@@ -32,8 +38,8 @@ def bounding(written: str, normal: str, marks: list[str]) -> tuple[str, Remark |
     is_before_one = any(mark.lower().startswith("b") for mark in marks)
     if not is_before_one and (stated := _bounded(normal)):
         # 1921/1983 cannot say that 1921-24, 1981-83 has a gap.
-        says_more = words and words.spans and _ends(words) == _ends(stated)
-        return written if says_more else normal, None
+        is_better = words and (words.spans or not NORMAL.fullmatch(normal))
+        return written if words and is_better and _ends(words) == _ends(stated) else normal, None
     if not is_ours:
         return "", _OTHER_COUNT
     if (short := _TWO_YEARS_OR_A_MONTH.fullmatch(written)) and short[3] > short[2]:
@@ -49,3 +55,32 @@ def bounding(written: str, normal: str, marks: list[str]) -> tuple[str, Remark |
 
 def _ends(when: When) -> tuple[object, object]:
     return when.earliest, when.latest
+
+
+def _dates(element: Element) -> Iterator[tuple[str, str, Remark | None]]:
+    """Each as written, with the text that gives its bounds."""
+    spans = [(element, element)]
+    if element.tag == "unitdatestructured":
+        spans = [(single, single) for single in element.iter("datesingle")]
+        spans += [(span[0], span[-1]) for span in element.iter("daterange") if len(span)]
+    for ends in spans:
+        written = dict.fromkeys(paragraphs(end) for end in ends)
+        normal = dict.fromkeys(e.get("normal") or e.get("standarddate") or "" for e in ends)
+        if any(map(is_internal, (*ends, *ends[0].iterancestors("daterange", "dateset")))):
+            continue
+        if len(normal) > 1:
+            normal = dict.fromkeys(n or paragraphs(e) for n, e in zip(normal, ends, strict=True))
+        marks = [element.get(name, "").strip() for name in ("era", "calendar")]
+        found = bounding("/".join(written), "/".join(normal), marks)
+        yield " – ".join(written) or "/".join(normal), *found
+
+
+def dated(element: Element) -> Iterator[tuple[str, str]]:
+    for written, bounds, _ in _dates(element):
+        yield from (("unitdate", written), ("normal date", bounds))
+
+
+def date_remarks(unit: Element) -> Iterator[tuple[tuple[str, str], Remark]]:
+    for did in unit.findall("did"):
+        for element in did.iter("unitdate", "unitdatestructured"):
+            yield from ((("unitdate", text), said) for text, _, said in _dates(element) if said)

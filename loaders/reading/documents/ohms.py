@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from pathlib import PurePath
 
 from kb.model.messages import worded
+from kb.model.values.links import link_cell
 from kb.model.values.measures import parse_duration
 from kb.model.values.model import Remark, Segment
-from kb.model.values.timed import write_timed
+from kb.model.values.timed import KEYWORD, LINK, PLACE, SUBJECT, write_timed
 from loaders.reading.documents.entries import Entry, as_sheet
-from loaders.reading.documents.xml import Element, line_of, text_of, words_of
+from loaders.reading.documents.leftovers import leftovers
+from loaders.reading.documents.ohms_transcripts import ANCHOR, read_transcript, without_markup
+from loaders.reading.documents.xml import Element, line_of, words_of
 from loaders.reading.export_headers import LOADED_AS, RESTRICTS, STAFF, LoadedAs
 from loaders.reading.sheets import Sheet
-from loaders.reading.subtitles import has_cues, read_cues
 
 _NAMING = ("accession", "xmlfilename", "file_name")
 _RENAMED = {"media_url": "media address", "keywords": "keyword", "subjects": "subject"}
@@ -25,7 +27,10 @@ _FOR_STAFF = (
     "date_nonpreferred_format",
 )
 _TRANSCRIPTS = ("transcript", "transcript_alt", "vtt_transcript", "vtt_transcript_alt")
-_LINK = re.compile(r"<a\s[^<>]*>([^<]*)</a>", re.I)
+_OF_A_POINT = (
+    *("title", "gps", "gps_zoom", "gps_text", "hyperlink", "hyperlink_text"),
+    *("subjects", "subjects_alt", "keywords", "keywords_alt"),
+)
 _AMERICAN = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})")
 _MONTH_FIRST = Remark(
     "note",
@@ -43,9 +48,9 @@ def is_ohms(root: Element) -> bool:
 def read_ohms(root: Element, file: str) -> Sheet:
     notes: list[Remark] = []
     records = root.findall("record")
-    sheet = as_sheet(
-        file, "ohms", (Entry(line_of(r), list(_values(r, file, notes))) for r in records)
-    )
+    said = ((record, list(_values(record, file, notes))) for record in records)
+    entries = (Entry(line_of(r), values + leftovers([r], values)) for r, values in said)
+    sheet = as_sheet(file, "ohms", entries)
     sheet.notes = list(dict.fromkeys(notes))
     return sheet
 
@@ -68,7 +73,8 @@ def _values(record: Element, file: str, notes: list[Remark]) -> Iterator[tuple[s
         elif tag == "index":
             text = write_timed(map(_point, element.iter("point")))
         elif tag in _TRANSCRIPTS:
-            tag, text = "transcript", _transcript(element, record, file)
+            yield from read_transcript(element, record, file)
+            continue
         elif tag == "userestrict":
             tag, text = {
                 "0": (LOADED_AS, LoadedAs.UNRESTRICTED.value),
@@ -79,9 +85,26 @@ def _values(record: Element, file: str, notes: list[Remark]) -> Iterator[tuple[s
         elif tag in _FOR_STAFF or (tag == "media_url" and not re.fullmatch(r"https?://\S+", text)):
             tag = STAFF + tag
         elif tag in ("keywords", "keyword", "subject", "locations"):
-            text = html.unescape(_LINK.sub(r"\1;", text)).strip("; ")
+            text = html.unescape(ANCHOR.sub(r"\2;", text)).strip("; ")
         if text:
             yield _RENAMED.get(tag, tag), text
+
+
+def _listed(point: Element, *tags: str) -> Iterator[str]:
+    for element in point.iter(*tags):
+        text = html.unescape(ANCHOR.sub(r"\2;", words_of(element)))
+        yield from filter(None, map(str.strip, text.split(";")))
+
+
+def _tags(point: Element) -> Iterator[tuple[str, str]]:
+    yield from ((SUBJECT, name) for name in _listed(point, "subjects", "subjects_alt"))
+    yield from ((KEYWORD, name) for name in _listed(point, "keywords", "keywords_alt"))
+    for position in point.iter("gps"):
+        name = words_of(next(position.itersiblings("gps_text"), None))
+        yield PLACE, f"{words_of(position)} {name}".strip()
+    for address in point.iter("hyperlink"):
+        caption = words_of(next(address.itersiblings("hyperlink_text"), None))
+        yield LINK, link_cell(words_of(address), caption)
 
 
 def _point(point: Element) -> Segment:
@@ -89,32 +112,9 @@ def _point(point: Element) -> Segment:
     start = (
         int(float(time)) if re.fullmatch(r"[0-9]{1,7}(?:\.[0-9]*)?", time) else parse_duration(time)
     )
-    taken = ("title", "gps_zoom", *(["time"] if start is not None else []))
+    taken = (*_OF_A_POINT, *(["time"] if start is not None else []))
     said = [words_of(e) for e in point.iterdescendants() if not len(e) and e.tag not in taken]
-    text = html.unescape("\n".join(dict.fromkeys(said)))
-    return Segment(None, html.unescape(words_of(point.find("title"))), None, start, None, text)
-
-
-def _transcript(element: Element, record: Element, file: str) -> str:
-    text = text_of(element)
-    if has_cues(text):
-        return write_timed(cue.as_segment() for cue in read_cues(text, f"{file}, {element.tag!s}"))
-    # 2:|13(3)|19(14): every 2 minutes, the line (and word) that has been reached.
-    minutes, _, marks = words_of(
-        record.find(str(element.tag).replace("transcript", "sync"))
-    ).partition(":")
-    reached = [int(line) for line in re.findall(r"(\d{1,7})\(\d+\)", marks)]
-    lines = html.unescape(text).split("\n")
-    if not (re.fullmatch("[0-9]{1,2}", minutes) and any(reached)) or reached != sorted(reached):
-        return _paragraphs(lines)
-    starts = [0, *(max(0, line - 1) for line in reached)]
-    return write_timed(
-        Segment(None, "", None, 60 * int(minutes) * step, None, words)
-        for step, (first, last) in enumerate(zip(starts, (*starts[1:], None), strict=True))
-        if (words := _paragraphs(lines[first:last]))
-    )
-
-
-def _paragraphs(lines: list[str]) -> str:
-    paragraphs = "\n".join(map(str.strip, lines)).split("\n\n")
-    return "\n".join(filter(None, (" ".join(paragraph.split()) for paragraph in paragraphs)))
+    text, _, links = without_markup(html.unescape("\n".join(dict.fromkeys(said))))
+    tags = (tag for tag in (*_tags(point), *((LINK, link) for link in links)) if tag[1])
+    title = html.unescape(words_of(point.find("title")))
+    return Segment(None, title, None, start, None, text, tuple(dict.fromkeys(tags)))

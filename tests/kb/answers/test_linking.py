@@ -1,28 +1,19 @@
 """Who is who: what is proposed, and what a decision does."""
 
-import threading
-import time
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from urllib.parse import parse_qs
-
 import openpyxl
-import pyoxigraph
 import pytest
 
 import api
 from api.operations.linking import find_matches
 from benchmarks.linking import measure
-from kb.answers.linking.endpoint import PRESETS, Lookup
 from kb.answers.linking.entities import Entity, entities_of
 from kb.answers.linking.proposals import propose
 from kb.changes.integrity import check
-from kb.changes.matching import decide, decisions
+from kb.changes.matching import decide
 from kb.checking.engine import validate_graph
 from kb.derivation.graph.matches import Match
-from kb.model.errors import RefusedError, RemoteError
+from kb.model.errors import RefusedError
 from kb.model.kinds import Kind
-from kb.model.progress import SILENT
 from kb.model.rdf import Graph
 from kb.storage.directory import Directory
 from tests.support.archives import Archive
@@ -245,79 +236,6 @@ def test_the_korean_librarys_authority_files(shared, kb, load):
         *("exactMatch KSH1997000003", "sameAs KAC199600032", "sameAs KAC199600044"),
     ]
     assert values(kb, "?p owl:sameAs [] ; vv:birthYear ?x") == ["1838"]
-
-
-AUTHORITY = """@prefix wdt: <http://www.wikidata.org/prop/direct/> . @prefix : <https://authority.example/> .
-@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
-:1 rdfs:label "陳大文"@zh-hant ; wdt:P31 :Q5 . :2 rdfs:label "陈大文"@zh ; wdt:P31 :Q4167410 .
-:3 rdfs:label "秘密人"@zh ; wdt:P31 :Q5 ."""
-
-
-@contextmanager
-def endpoint(*refusals):
-    """A SPARQL endpoint on loopback, which first gives each of these (status, Retry-After)."""
-    store, requests, refusals = pyoxigraph.Store(), [], list(refusals)
-    store.load(AUTHORITY, pyoxigraph.RdfFormat.TURTLE)
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            query = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())[
-                "query"
-            ][0]
-            requests.append((time.monotonic(), self.headers["User-Agent"], query))
-            status, wait = refusals.pop(0) if refusals else (200, "")
-            self.send_response(status)
-            self.send_header("Retry-After", wait)
-            self.end_headers()
-            self.wfile.write(
-                store.query(query).serialize(format=pyoxigraph.QueryResultsFormat.JSON)
-            )
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/sparql", requests
-        server.shutdown()
-
-
-def test_an_endpoint_gets_public_names_only_in_batches_and_when_it_says(kb, load):
-    many = [row("dc", creator=f'Name" }} {n}') for n in range(30)]
-    load(
-        papers=[PAPERS],
-        t=[*many, row("dc", creator="秘密人", access="closed")],
-        u=[row("wht99", 入库者="秘书甲")],
-    )
-    run("config", "contact_email", "desk@archive.example", "--kb", kb)
-    with endpoint((429, "1")) as (address, requests):
-        (proposal,) = find_matches(Directory(kb), ["person"], endpoint=address).proposals
-    assert (proposal.other.id, proposal.source) == ("https://authority.example/1", address)
-    times, agents, queries = zip(*requests, strict=True)
-    assert len(queries) == 3
-    assert times[1] - times[0] >= 1
-    assert all(
-        agent.startswith("vivavoce/") and "desk@archive.example" in agent for agent in agents
-    )
-    assert not any("秘" in query for query in queries)
-
-
-@pytest.mark.parametrize(
-    "refusal", [(429, "86400"), (503, "Fri, 01 Jan 2999 00:00:00 GMT"), (500, "")]
-)
-def test_an_endpoint_that_refuses_is_not_asked_again(kb, load, refusal):
-    load(papers=[PAPERS])
-    with (
-        endpoint(refusal) as (address, requests),
-        pytest.raises(RemoteError, match="Nothing was changed"),
-    ):
-        find_matches(Directory(kb), endpoint=address)
-    assert (len(requests), decisions(Directory(kb))) == (1, [])
-
-
-def test_wikidata_is_not_called_without_a_contact():
-    with pytest.raises(RefusedError, match="contact_email"):
-        Lookup(PRESETS["wikidata"], "", SILENT)
 
 
 @pytest.mark.parametrize(

@@ -87,16 +87,15 @@ def test_a_skipped_closure_outlasts_a_silent_row(desk):
 
 
 @pytest.mark.parametrize("own_id", ['id="a"', ""])
-def test_a_unit_that_was_internal_needs_more_than_silence(desk, tmp_path, own_id):
-    def load(audience):
-        aid = ead(
-            f"<c {own_id} {audience}><did><unittitle>SECRET</unittitle></did></c>" + unit("Other")
-        )
+@pytest.mark.parametrize("edit", ["", "<odd><p>Now in two folders</p></odd>"])
+def test_a_unit_that_was_internal_needs_more_than_silence(desk, tmp_path, own_id, edit):
+    def load(audience, inside=""):
+        aid = ead(unit("SECRET", inside, f"{own_id} {audience}") + unit("Other"))
         (tmp_path / "aid.xml").write_text(aid)
         desk("load aid.xml --open")
         return desk.shows("SECRET")
 
-    assert [load('audience="internal"'), load("")] == [[], []]
+    assert [load('audience="internal"'), load("", edit)] == [[], []]
     assert bool(load('audience="external"')) is bool(own_id)
 
 

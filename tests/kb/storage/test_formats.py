@@ -9,7 +9,7 @@ import pytest
 from kb.changes.integrity import check
 from kb.storage.directory import FORMAT, Directory
 from tests.support.desk import Desk
-from tests.support.programs import ROOT, dump, run, serving, titles
+from tests.support.programs import ROOT, dump, run, serving, titles, values
 
 FIXTURES = ROOT / "tests/fixtures"
 
@@ -95,3 +95,12 @@ def test_every_iri_that_was_public_answers_though_things_merge_and_split(kb):
     led_to = {line[21:]: reply.url.path for line, reply in replies.items() if reply.history}
     assert led_to["南京"] == led_to["江苏南京"]
     assert {"茅维桥院士", "教育部", "本人", "昭和15年", "철원군"} <= led_to.keys()
+
+
+def test_a_stored_finding_aid_keeps_its_iris_and_shows_its_creator_once_loaded_again(kb):
+    opened(kb, "finding-aid-6c08b66", "backup.zip")
+    desk, units = Desk(kb, FIXTURES / "finding-aid-6c08b66"), values(kb, "?x vv:findingAid []")
+    assert desk.shows("Letters", "Oake", "SECRET") == ["Letters"]
+    desk("load aid.xml --open")
+    assert desk.shows("Letters", "Oake", "SECRET") == ["Letters", "Oake"]
+    assert values(kb, "?x vv:findingAid []") == units

@@ -22,10 +22,12 @@ def refusal(content, **options):
 def test_ohms_index_points_are_segments_with_their_part_of_the_transcript():
     archive = Archive(OHMS)
     assert archive.problems == []
-    pattern = "?s a vv:Segment ; rdfs:label ?l ; vv:startSecond ?t ; vv:text ?x ; vv:transcript ?w"
+    pattern = "?s a vv:Segment ; rdfs:label ?l ; vv:startSecond ?t ; vv:transcript ?w"
+    pattern += " ; vv:text|vv:keyword/rdfs:label ?x"
     assert archive.public(pattern, "?l ?t ?x ?w") == [
         ("Childhood", "0", "On the harbour", "I was born here.\nWe mended sails."),
-        ("Work", "120", "herring;salt", "Then came the trawlers."),
+        ("Work", "120", "herring", "Then came the trawlers."),
+        ("Work", "120", "salt", "Then came the trawlers."),
     ]
     assert archive.public.labels("Narrator") == ["Quay, Ann"]
 

@@ -114,7 +114,7 @@ def test_subtitles(cues, as_vtt, end):
         for n, (at, text) in enumerate(cues)
     ]
     found = read_cues((2 * end).join(["WEBVTT", "NOTE by us"] * as_vtt + blocks), "f")
-    assert [cue.as_segment()[3:] for cue in found] == [(at, at + 2, text) for at, text in cues]
+    assert [cue.as_segment()[3:6] for cue in found] == [(at, at + 2, text) for at, text in cues]
 
 
 def test_words_without_a_time_are_refused():

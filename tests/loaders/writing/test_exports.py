@@ -321,6 +321,35 @@ def test_dspace_has_a_collection_and_a_valid_form_for_each_kind(demo, shared, tm
     assert titles(tmp_path / "kb") == titles(demo, "public")
 
 
+# Those of DSpace's dublin-core-types.xml that we might write.
+STOCK = """title title.alternative identifier identifier.citation identifier.other identifier.uri
+contributor contributor.author publisher subject description description.abstract
+description.tableofcontents date date.created date.issued type format format.extent format.medium
+source language coverage.spatial coverage.temporal rights relation relation.haspart relation.ispartof
+relation.hasversion relation.isversionof relation.isformatof relation.isreferencedby"""
+
+
+def test_dspace_knows_every_field_and_can_browse_by_narrator(kb, load, tmp_path):
+    load(t=[row("dc", coverage="The north", narrator="Ann Quay")], p=[row("photo-item")])
+    notices = api.export(out := tmp_path / "out", kb=kb, format="dspace")
+    assert "No item has files" in " ".join(notices)
+    known = {f"dc.{name}" for name in STOCK.split()}
+    known |= {
+        ".".join(t.xpath("*/text()")) for t in etree.parse(out / "registry.xml").iter("dc-type")
+    }
+    said = {
+        ".".join((root.get("schema"), v.get("element"), v.get("qualifier"))).removesuffix(".none")
+        for root in (etree.parse(file).getroot() for file in out.glob("*/*/*.xml"))
+        for v in root
+    }
+    forms = etree.parse(out / "submission-forms.xml")
+    asked = {".".join(f.xpath("*[starts-with(name(), 'dc-')]/text()")) for f in forms.iter("field")}
+    assert {"dc.coverage", "dc.contributor.narrator"} <= said <= said | asked <= known
+    assert forms.xpath("//form[not(.//dc-element = 'title')]") == []
+    steps = etree.parse(out / "item-submission.xml").xpath("//step-definition/@id")
+    assert steps == forms.xpath("//form/@name")
+
+
 def test_dspace_from_the_staff_view_publishes_nothing_more_when_loaded(mixed, kb):
     assert (
         "cannot withhold"

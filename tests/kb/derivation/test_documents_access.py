@@ -1,0 +1,107 @@
+"""What a document brings beside its units obeys the same rules: names, links, tags and notes."""
+
+import pytest
+
+from kb.model.views import View
+from tests.support.archives import Archive
+from tests.support.desk import Desk
+from tests.support.documents import OHMS, ead, unit
+from tests.support.programs import dump
+from tests.support.rows import row
+
+NAMED = """<controlaccess><persname role="donor" authfilenumber="https://auth.example/{0}">{0}, Bo</persname>
+<subject>{0} boats</subject></controlaccess>
+<scopecontent><p>See <extref href="https://media.example/{0}">{0} scan</extref></p></scopecontent>"""
+RICH = OHMS.replace(
+    "<keywords>herring;salt</keywords>",
+    """<keywords>KEYWORD</keywords><subjects>SUBJECT</subjects>
+    <gpspoints><gps>46.7, -117.0</gps><gps_text>PLACE</gps_text></gpspoints>
+    <hyperlinks><hyperlink>https://media.example/LINK</hyperlink><hyperlink_text>CAPTION</hyperlink_text></hyperlinks>""",
+).replace(
+    "trawlers.",
+    "trawlers.[[footnote]]1[[/footnote]]\n[[footnotes]][[note]]FOOTNOTE[[/note]][[/footnotes]]",
+)
+BROUGHT = ("KEYWORD", "SUBJECT", "PLACE", "46.7", "LINK", "CAPTION", "FOOTNOTE")
+
+
+def finding_aid(secret):
+    closed = unit(secret, NAMED.format(secret), 'id="b" audience="internal"')
+    return ead(
+        closed
+        + unit(
+            "Open",
+            NAMED.format("Oake") + f'<odd audience="internal">{NAMED.format(secret)}</odd>',
+            'id="a"',
+        )
+    )
+
+
+def test_the_public_graph_of_a_finding_aid_depends_on_its_public_parts_alone():
+    one, other = (Archive(finding_aid(secret)) for secret in ("Secret", "Hidden"))
+    assert all(
+        text in one.public for text in ("Oake, Bo", "auth.example/Oake", "Oake scan", "Oake boats")
+    )
+    assert "auth.example/Secret" in one.staff
+    assert set(one.public.graph) == set(other.public.graph)
+
+
+def test_a_heading_does_not_name_a_narrator_who_is_withheld():
+    headed = ead("").replace("<dsc>", f"{NAMED.format('Oake')}<dsc>")
+    headed = headed.replace("<dsc></dsc>", f"<dsc>{unit('Open')}</dsc>")
+    assert Archive(headed).public.labels("Person") == ["Oake, Bo"]
+    closed = [row("dc", narrator="Bo Oake", access="closed")]
+    assert Archive(headed, closed).public.labels("Person") == []
+
+
+@pytest.mark.parametrize(
+    ("cells", "shown"),
+    [
+        ({"access": "open"}, list(BROUGHT)),
+        ({"access": "description only"}, []),
+        ({"closed passage": "00:02:10-00:02:20"}, []),
+        (
+            {"pseudonym": "Mrs N"},
+            ["KEYWORD", "SUBJECT", "PLACE", "46.7", "LINK", "CAPTION", "FOOTNOTE"],
+        ),
+    ],
+)
+def test_what_an_index_point_brings_goes_with_its_words(kb, tmp_path, cells, shown):
+    desk = Desk(kb)
+    (tmp_path / "1.xml").write_text(RICH.replace("KEYWORD", "KEYWORD;Ann Quay's boat"))
+    desk("load 1.xml --open")
+    desk.load([{"accession": "OH1"} | cells], "--update --profile ohms")
+    assert desk.shows(*BROUGHT, view=View.STAFF) == list(BROUGHT)
+    assert desk.shows("Nets", *BROUGHT) == ["Nets", *shown]
+    assert bool(desk.shows("Quay")) == ("pseudonym" not in cells)
+
+
+def test_a_public_finding_aid_loaded_over_its_original_loses_nothing(kb, tmp_path):
+    desk = Desk(kb)
+    (tmp_path / "1.xml").write_text(finding_aid("Secret"))
+    desk("load 1.xml --open")
+    before = dump(kb)
+    desk("export --format ead -o public.xml")
+    assert "Secret" not in (tmp_path / "public.xml").read_text()
+    desk("load public.xml --open")
+    assert dump(kb) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("OH1.txt", "Ann: The WORDS came\n\nBo: And then\n".encode("utf-16")),
+        ("OH1.csv", b"speaker,words,timestamp\nAnn,The WORDS came,\nBo,And then,\n"),
+    ],
+)
+def test_a_transcript_without_times_is_shown_on_request_until_a_passage_closes(
+    kb, tmp_path, name, content
+):
+    desk, record = Desk(kb), {"identifier": "OH1", "title": "Nets", "access": "open"}
+    desk.load([record])
+    (tmp_path / name).write_bytes(content)
+    assert "--publish" in desk(f"attach {name}")
+    assert (desk.shows("WORDS", view=View.STAFF), desk.shows("WORDS")) == (["WORDS"], [])
+    desk(f"attach {name} --publish")
+    assert desk.shows("WORDS") == ["WORDS"]
+    desk.load([record | {"closed passage": "00:10:00-00:11:00"}])
+    assert desk.shows("Nets", "WORDS") == ["Nets"]
