@@ -20,6 +20,7 @@ from kb.model.values.measures import clock
 from kb.model.values.model import Remark
 from kb.model.values.timed import write_timed
 from loaders.reading.documents.entries import Entry, as_sheet
+from loaders.reading.export_headers import STAFF
 from loaders.reading.sheets import Sheet
 from loaders.reading.transcripts import Words, words_of
 
@@ -144,9 +145,8 @@ class Attacher:
             VV.technicalDetails: "" if segments else technical_details(file),
             VV.timedText if is_shown else VV.heldText: write_timed(segments),
         }
-        yield Entry(
-            file.name, [(self._profile.fields[path].name, text) for path, text in cells.items()]
-        )
+        said = [(self._profile.fields[path].name, text) for path, text in cells.items()]
+        yield Entry(file.name, said + [(STAFF + header, text) for header, text in words.asides])
 
     def _name(self, file: MediaFile, item: str, is_transcript: bool) -> str:
         """Its own, unless another file of the item has that and is still there. If it is not, it has moved."""

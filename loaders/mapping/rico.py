@@ -13,6 +13,7 @@ from kb.model.values.model import Remark
 from loaders.mapping.rico_graph import RicoGraph, local_name, prose
 from loaders.reading.documents.entries import Entry, as_sheet
 from loaders.reading.documents.leftovers import MARKUP
+from loaders.reading.documents.life_dates import life_dates
 from loaders.reading.sheets import Sheet
 
 Value = tuple[str, str]
@@ -178,7 +179,8 @@ class _Reader:
         yield from (("name", name), *(("other names", other) for other in others))
         numbers = (node, *rico.take(node, OWL.sameAs))
         yield from (("authority number", n) for n in numbers if not (is_blank(n) or is_literal(n)))
-        yield "date", next(filter(None, self._dates(node)), "")
+        text = next(filter(None, self._dates(node)), "")
+        yield from life_dates(text) if "Person" in rico.types(node) else [("date", text)]
         yield from self._texts(node, "description", "history generalDescription descriptiveNote")
         for relation in _RELATED.split():
             role = re.sub("(?<!^)(?=[A-Z])", " ", relation).lower()

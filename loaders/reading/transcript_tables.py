@@ -1,6 +1,7 @@
 """A transcript or an index as a table: a row for each turn or heading."""
 
 import re
+from collections.abc import Iterator
 
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import fold_heading
@@ -19,13 +20,37 @@ _COLUMNS = {
     KEYWORD: "tags|keywords|关键词|키워드",
     FILE: "file|recording|文件|파일",
 }
+_DEEPEST_HEADER = 20
 _BY_HEADER = {fold_heading(h): kind for kind, said in _COLUMNS.items() for h in said.split("|")}
 
 
+def _kinds(headers: list[str]) -> list[str]:
+    kinds = [_BY_HEADER.get(fold_heading(header), "") for header in headers]
+    return [kind * (kind not in kinds[:at]) for at, kind in enumerate(kinds)]
+
+
+def _header_row(sheet: Sheet) -> int | None:
+    for at, row in enumerate(sheet.rows[:_DEEPEST_HEADER]):
+        if "words" in (kinds := _kinds(row)) and ("start" in kinds or SPEAKER in kinds):
+            return at
+    return None
+
+
 def known_columns(sheet: Sheet) -> int:
-    headers = next(filter(any, sheet.rows), [])
-    kinds = {_BY_HEADER.get(fold_heading(header)) for header in headers} - {None}
-    return len(kinds) if "words" in kinds and kinds & {"start", SPEAKER} else 0
+    at = _header_row(sheet)
+    return 0 if at is None else sum(map(bool, _kinds(sheet.rows[at])))
+
+
+def asides(sheet: Sheet) -> Iterator[tuple[str, str]]:
+    """What is no speech, by its header: the rows above the table, and its other columns."""
+    at = _header_row(sheet) or 0
+    headers, kinds = sheet.rows[at], _kinds(sheet.rows[at])
+    yield "above the table", "\n".join(cell for row in sheet.rows[:at] for cell in row if cell)
+    for column in range(max(map(len, sheet.rows))):
+        if not any(kinds[column : column + 1]):
+            cells = (cell for row in sheet.rows[at + 1 :] for cell in row[column : column + 1])
+            header = "".join(headers[column : column + 1]) or f"column {column + 1}"
+            yield header, "\n".join(filter(None, dict.fromkeys(cells)))
 
 
 def _seconds(text: str, sheet: Sheet, row: int) -> int | None:
@@ -45,18 +70,16 @@ def _seconds(text: str, sheet: Sheet, row: int) -> int | None:
 
 
 def read_table(sheet: Sheet) -> list[Segment]:
-    """A row without a time goes on from the one before it. Other columns stay with the words."""
-    (_, headers), *rows = ((n, row) for n, row in enumerate(sheet.rows, 1) if any(row))
-    kinds = [_BY_HEADER.get(fold_heading(header), "") for header in headers]
-    kinds = [kind * (kind not in kinds[:at]) for at, kind in enumerate(kinds)]
-    found: list[Segment] = []
-    for number, row in rows:
+    """A row without a time goes on from the one before it."""
+    at = _header_row(sheet) or 0
+    kinds, found = _kinds(sheet.rows[at]), list[Segment]()
+    for number, row in enumerate(sheet.rows[at + 1 :], at + 2):
+        if not any(row):
+            continue
         cells = dict(zip(kinds, row, strict=False))
         start, end = (_seconds(cells.get(kind, ""), sheet, number) for kind in ("start", "end"))
         speaker, title = cells.get(SPEAKER, ""), cells.get("title", "")
-        others = (cell for at, cell in enumerate(row) if at >= len(kinds) or not kinds[at])
-        said = f"{speaker}: " * bool(speaker) + cells.get("words", "")
-        words = "\n".join(filter(None, (said, *others)))
+        words = f"{speaker}: " * bool(speaker) + cells.get("words", "")
         tags = [(KEYWORD, word.strip()) for word in cells.get(KEYWORD, "").split(";")]
         tags = [tag for tag in (*tags, (SPEAKER, speaker), (FILE, cells.get(FILE, ""))) if tag[1]]
         if start is None and not title and found and found[-1].start is not None:

@@ -16,7 +16,7 @@ from loaders.reading.encodings import decode
 from loaders.reading.folders import content_of
 from loaders.reading.subtitles import read_cues
 from loaders.reading.transcript_layout import read_layout
-from loaders.reading.transcript_tables import known_columns, read_table
+from loaders.reading.transcript_tables import asides, known_columns, read_table
 from loaders.reading.workbooks import read_workbook
 
 _TURN = re.compile(r"([^\W\d][^:\n,!?]{0,24}):(?!//|\d)")
@@ -30,6 +30,8 @@ class Words(NamedTuple):
     code_page: str = ""
     """Where it had to be worked out."""
     unread_because: str = ""
+    asides: tuple[tuple[str, str], ...] = ()
+    """What a table holds beside the speech."""
 
 
 def _with_speakers(segments: list[Segment]) -> list[Segment]:
@@ -89,7 +91,11 @@ def _tabled(content: bytes, file: MediaFile, encoding: str | None) -> Words:
             if is_text
             else list(read_workbook(content, file.name))
         )
-        return Words([segment for s in sheets if known_columns(s) for segment in read_table(s)])
+        tables = list(filter(known_columns, sheets))
+        return Words(
+            [segment for table in tables for segment in read_table(table)],
+            asides=tuple(aside for table in tables for aside in asides(table) if aside[1]),
+        )
     except UnreadableFileError as error:
         return Words([], unread_because=error.args[0])
 

@@ -6,6 +6,7 @@ from kb.model.values.headings import Heading
 from kb.model.values.links import link_cell
 from loaders.reading.documents.entries import Entry, as_sheet
 from loaders.reading.documents.leftovers import leftovers
+from loaders.reading.documents.life_dates import life_dates
 from loaders.reading.documents.prose import (
     attribute,
     is_internal,
@@ -71,7 +72,8 @@ def _values(root: Element, is_person: bool) -> Iterator[tuple[str, str]]:
         yield "authority number", one_line(number) * ("://" in one_line(number))
     for dates in _shown(root, "existDates")[:1]:
         ends = [_day(next(dates.iter(tag), None)) for tag in ("fromDate", "toDate")]
-        yield "date", "/".join(ends) if any(ends) else _day(next(dates.iter("date"), None))
+        text = "/".join(ends) if any(ends) else _day(next(dates.iter("date"), None))
+        yield from life_dates(text) if is_person else [("date", text)]
     for prose in _shown(root, *_PROSE):
         yield "description", paragraphs(prose)
         yield from (("web link", link) for link in links_in(prose))

@@ -105,3 +105,47 @@ def test_a_transcript_without_times_is_shown_on_request_until_a_passage_closes(
     assert desk.shows("WORDS") == ["WORDS"]
     desk.load([record | {"closed passage": "00:10:00-00:11:00"}])
     assert desk.shows("Nets", "WORDS") == ["Nets"]
+
+
+@pytest.mark.parametrize(
+    ("header", "remark", "shown"),
+    [
+        ("Checked", "ASIDE", ["WORDS"]),
+        ("Notes", "ASIDE: do not publish", []),
+        ("Restricted", "ASIDE", []),
+    ],
+)
+def test_what_stands_beside_a_transcript_is_for_staff(kb, tmp_path, header, remark, shown):
+    desk = Desk(kb)
+    desk.load([{"identifier": "OH1", "title": "Nets", "access": "open"}])
+    table = f"ABOVE\n\ntime,words,{header}\n00:00:05,The WORDS came,{remark}\n"
+    (tmp_path / "OH1.csv").write_text(table)
+    desk("attach OH1.csv --publish")
+    assert len(desk.shows("WORDS", "ASIDE", "ABOVE", view=View.STAFF)) == 3
+    assert desk.shows("WORDS", "ASIDE", "ABOVE") == shown
+
+
+RICO = """@prefix rico: <https://www.ica.org/standards/RiC/ontology#> . @prefix : <https://archive.example/> .
+:set a rico:RecordSet ; rico:title "Harbour" ; rico:includesOrIncluded :one, :two .
+:one a rico:Record ; rico:title "Nets" ; rico:hasCreator :ann .
+:two a rico:Record ; rico:title "SECRET" ; rico:hasCreator :bo ; rico:hasOrHadInstantiation :tape .
+:tape a rico:Instantiation ; rico:conditionsOfAccess "Closed until 2060" .
+:ann a rico:Person ; rico:name "Ann Quay" ; rico:birthDate "1936-05-12" .
+:bo a rico:Person ; rico:name "Bo SECRET" ."""
+EAC = """<eac-cpf xmlns="urn:isbn:1-931666-33-4"><control><recordId>p1</recordId></control><cpfDescription>
+<identity><entityType>person</entityType><nameEntry><part>Ann Quay</part></nameEntry></identity>
+<description><existDates><dateRange><fromDate standardDate="1936-05-12">12 May 1936</fromDate></dateRange>
+</existDates></description></cpfDescription></eac-cpf>"""
+
+
+def test_a_condition_on_an_instantiation_withholds_its_record_and_its_creator():
+    archive = Archive(RICO)
+    assert (archive.public.labels("Item"), "SECRET" in archive.public) == (["Nets"], False)
+
+
+@pytest.mark.parametrize("document", [RICO, EAC], ids=["rico", "eac"])
+def test_the_public_gets_the_year_of_a_birth_alone(document):
+    archive = Archive(document)
+    assert archive.public("?p rdfs:label 'Ann Quay' ; vv:birthYear ?x") == ["1936"]
+    assert "1936-05-12" in archive.staff
+    assert not any(day in archive.public for day in ("1936-05-12", "12 May"))
