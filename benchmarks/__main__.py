@@ -42,8 +42,12 @@ def _kills(work: Path, _: int) -> Iterator[Figure]:
     yield "Killed writes", f"{left['before']:,} left as before and {left['after']:,} as after"
 
 
+def _queries(work: Path, scale: int) -> Iterator[Figure]:
+    for size in (1, scale):
+        yield from answering.whole_archive_queries(_loaded(work, size), size)
+
+
 def _answers(work: Path, scale: int) -> Iterator[Figure]:
-    yield from answering.example_queries(work)
     yield from answering.latencies(_loaded(work, scale), scale)
     yield answering.under_load(_loaded(work, 1))
 
@@ -60,6 +64,7 @@ PARTS: dict[str, Callable[[Path, int], Iterable[Figure]]] = {
     "changes": _changes,
     "many-changes": lambda work, _: changing.many_changes(_loaded(work, 1)),
     "kills": _kills,
+    "queries": _queries,
     "answers": _answers,
     "linking": lambda *_: linking.figures(),
 }

@@ -1,6 +1,7 @@
 """Queries, pages and searches through a running server."""
 
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -14,14 +15,14 @@ from random import Random
 from statistics import geometric_mean, median, quantiles
 
 import httpx
-from pyoxigraph import RdfFormat, parse
+from pyoxigraph import Store
 
 from api.site.console import examples
 from benchmarks import stores
 from benchmarks.catalogue import read_table, write_table
 from benchmarks.loading import Figure, peer
 from benchmarks.processes import VIVAVOCE, free_port, listening, timed
-from kb.answers.query.jobs import SPARQL_JSON, TURTLE
+from kb.answers.query.jobs import SPARQL_JSON
 from kb.model.rdf import PREFIXES
 
 _PROLOGUE = "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items())
@@ -48,9 +49,7 @@ def _milliseconds(request: Callable[[], httpx.Response]) -> float:
 
 
 def _rows(reply: httpx.Response) -> Counter[str]:
-    if "json" not in reply.raise_for_status().headers["content-type"]:
-        return Counter(set(map(str, parse(reply.content, RdfFormat.TURTLE))))
-    bindings = reply.json()["results"]["bindings"]
+    bindings = reply.raise_for_status().json()["results"]["bindings"]
     # Stores differ in how they write a whole number, and in the order within GROUP_CONCAT.
     return Counter(
         repr(
@@ -62,13 +61,14 @@ def _rows(reply: httpx.Response) -> Counter[str]:
     )
 
 
-def example_queries(work: Path) -> Iterator[Figure]:
-    """On the usual catalogue with the demo beside it, so that every example has an answer."""
-    kb, triples = work / "kb-examples", work / "public.nt"
-    timed([*VIVAVOCE, "demo", "--no-serve", "--kb", kb])
-    timed([*VIVAVOCE, "load", work / "tables1", "--open", "--kb", kb])
+def whole_archive_queries(work: Path, scale: int) -> Iterator[Figure]:
+    """The console's examples that read all of any archive."""
+    kb, triples = work / f"kb{scale}", work / "public.nt"
+    for folder in ("oxigraph-examples", "virtuoso"):
+        shutil.rmtree(work / folder, ignore_errors=True)
     timed([*VIVAVOCE, "export", "--format", "ntriples", "-o", triples, "--kb", kb])
     peer("bulk_load", triples, work / "oxigraph-examples")
+    Store(work / "oxigraph-examples").optimize()
     setup = f"ld_add('{triples}', '{stores.VIRTUOSO_GRAPH}');\nrdf_loader_run();\ncheckpoint;\n"
     with (
         serving(kb) as ours,
@@ -81,12 +81,11 @@ def example_queries(work: Path) -> Iterator[Figure]:
             "virtuoso": (client_of(virtuoso), f"/sparql?default-graph-uri={stores.VIRTUOSO_GRAPH}"),
         }
         times: dict[str, dict[str, float]] = {name: {} for name in endpoints}
-        for example in examples("sparql"):
+        for example in (e for e in examples("sparql") if e.name.startswith("0-")):
 
             def ask(name: str, query: str = _PROLOGUE + example.text) -> httpx.Response:
                 client, path = endpoints[name]
-                accept = {"Accept": TURTLE if "CONSTRUCT" in query else SPARQL_JSON}
-                return client.post(path, data={"query": query}, headers=accept)
+                return client.post(path, data={"query": query}, headers={"Accept": SPARQL_JSON})
 
             expected = _rows(ask("ours"))
             if not expected or _rows(ask("oxigraph")) != expected:
@@ -95,7 +94,7 @@ def example_queries(work: Path) -> Iterator[Figure]:
             agreeing = ["ours", "oxigraph"] + ["virtuoso"] * (
                 third.is_success and _rows(third) == expected
             )
-            runs = [[_milliseconds(partial(ask, name)) for name in agreeing] for _ in range(15)]
+            runs = [[_milliseconds(partial(ask, name)) for name in agreeing] for _ in range(3)]
             for name, own in zip(agreeing, zip(*runs, strict=True), strict=True):
                 times[name][example.name] = median(own)
     for name, label in (("oxigraph", "`oxigraph serve`"), ("virtuoso", "Virtuoso")):
@@ -103,13 +102,16 @@ def example_queries(work: Path) -> Iterator[Figure]:
             geometric_mean(times[n][q] for q in times[name]) for n in ("ours", name)
         )
         yield (
-            f"Example queries beside {label}, geometric mean of the {len(times[name])} that agree",
+            f"At {scale}× beside {label}, geometric mean of the {len(times[name])} that agree",
             f"{own_mean:.1f} ms against {theirs:.1f} ms ({own_mean / theirs:.2f}×)",
         )
-    print(
-        {name: {q: round(ms, 1) for q, ms in found.items()} for name, found in times.items()},
-        file=sys.stderr,
-    )
+    for question in times["ours"]:
+        taken = (
+            f"{name} {found[question]:,.0f} ms"
+            for name, found in times.items()
+            if question in found
+        )
+        yield f"{question}, at {scale}×", ", ".join(taken)
 
 
 def _requests(client: httpx.Client, tables: Path) -> dict[str, Callable[[Random], httpx.Response]]:
@@ -150,7 +152,7 @@ def latencies(work: Path, scale: int) -> Iterator[Figure]:
 
 
 def under_load(work: Path) -> Figure:
-    """Each load closes one more item, so that it builds everything again."""
+    """Each load closes one more item, so that the server must follow."""
     rows = [row for row in read_table(work / "tables1/image.csv") if row["공개여부"] == "공개"]
     with serving(work / "kb1") as address, client_of(address) as client:
         query = {"query": "SELECT ?s ?label { ?s a vv:Collection ; rdfs:label ?label }"}
@@ -174,6 +176,6 @@ def under_load(work: Path) -> Figure:
                 loads += 1
             statuses = sum((visit.result() for visit in visits), Counter())
     return (
-        f"{CLIENTS} clients for {SECONDS} s, with a full load running throughout",
+        f"{CLIENTS} clients for {SECONDS} s, with writes running throughout",
         f"{statuses.total() / SECONDS:.0f} requests a second, {statuses.total() - statuses[200]} errors",
     )

@@ -1,6 +1,8 @@
-"""Search, as a page or as JSON."""
+"""Search, as a page, as JSON or as a table."""
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 
 from fastapi import APIRouter
 from starlette.exceptions import HTTPException
@@ -17,7 +19,8 @@ from kb.answers.browse.searching import (
     result_as_json,
 )
 from kb.storage.search.criteria import Sort
-from kb.storage.search.index import DEEPEST_HIT
+from kb.storage.search.index import DEEPEST_HIT, Summary
+from loaders.writing.tables import as_csv
 
 router = APIRouter()
 
@@ -29,6 +32,13 @@ def _number(given: dict[str, str], name: str, default: int, most: int) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 9 and int(text) <= most):
         raise HTTPException(400, f"{name} takes a whole number from 0 to {most:,}.")
     return int(text)
+
+
+def _as_table(things: Iterable[Summary]) -> Response:
+    rows = ((t.iri, t.label, t.kind, t.earliest, t.latest, "yes" * t.withheld) for t in things)
+    table = as_csv(chain([("id", "label", "kind", "earliest", "latest", "withheld")], rows))
+    saved_as = {"Content-Disposition": 'attachment; filename="search.csv"'}
+    return Response(table, headers=saved_as, media_type="text/csv")
 
 
 @router.api_route("/search", methods=["GET", "HEAD"])
@@ -45,6 +55,8 @@ def search(request: Request) -> Response:
         _number(given, "offset", 0, DEEPEST_HIT),
     )
     sort = Sort(given["sort"]) if "sort" in given else None
+    if given.get("format") == "csv":
+        return _as_table(view.index.every(criteria, sort or Sort.LABEL))
     # Each goes through every match, and tantivy lets go of the interpreter meanwhile.
     with ThreadPoolExecutor(1) as second_core:
         counting = second_core.submit(facets_of, view, criteria, visit.language, 8)

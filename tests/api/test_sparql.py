@@ -10,9 +10,11 @@ from rdflib.collection import Collection
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 
+import api
 from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES
 from kb.model.rdf import VV
 from tests.support.programs import ROOT, serving
+from tests.support.rows import row
 
 BY_HANJA = 'SELECT ?name { ?p vv:hanjaName "吳萬石" ; rdfs:label ?name }'
 PROJECTS = "CONSTRUCT { ?p rdfs:label ?name } { ?p a vv:Project ; rdfs:label ?name }"
@@ -34,13 +36,26 @@ EXAMPLES = {
 }
 
 
-@pytest.mark.parametrize("file", sorted((ROOT / "api/queries").glob("*.rq")), ids=lambda f: f.stem)
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "api/queries").glob("[01][0-9]-*.rq")), ids=lambda f: f.stem
+)
 def test_example_query(file, server):
     accept = {"Accept": "text/tab-separated-values, application/n-triples"}
     reply = server.post("/sparql", data={"query": file.read_text("utf-8")}, headers=accept)
     rows, text = EXAMPLES[file.name[:2]]
     assert len([line for line in reply.text.splitlines() if not line.startswith("?")]) == rows
     assert text in reply.text
+
+
+def test_the_first_examples_answer_on_any_archive(server, kb, load):
+    cells = {"narrator": "Ann Quay", "subject": "Nets", "event": "The flood", "spatial": "Hull"}
+    load(t=[row("dc", title="Reel 1", collection="Harbour", **cells)])
+    queries = [file.read_text("utf-8") for file in sorted((ROOT / "api/queries").glob("0-*.rq"))]
+    answers = [api.query(query, kb=kb)["results"]["bindings"] for query in queries]
+    assert [" ".join(sorted(term["value"] for term in found.values())) for (found,) in answers] == [
+        *("1 Harbour", "1 Nets", "1", "1 Hull", "Reel 1", "1 1 The flood")
+    ]
+    assert all(server.sparql(query).json()["results"]["bindings"] for query in queries)
 
 
 @pytest.mark.parametrize(

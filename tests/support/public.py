@@ -6,6 +6,8 @@ import zipfile
 from html import unescape
 from urllib.parse import quote, urldefrag, urljoin
 
+from pyoxigraph import Literal
+
 import api
 from api.aggregators.reconciling import all_properties
 from api.site.console import examples
@@ -85,6 +87,9 @@ def http_answers(server, words, ids=()):
         visitor.ask("GET", path)
     for word in words:
         visitor.ask("GET", f"/search?format=json&q={quote(word)}")
+        visitor.ask("GET", f"/search?format=csv&q={quote(word)}")
+        matching = f"SELECT * {{ ?s vv:matches {Literal(word)} }}"
+        visitor.ask("POST", "/sparql", data={"query": matching})
         visitor.ask("GET", f"/search/suggest?q={quote(word)}")
         visitor.ask("POST", "/graphql", json={"query": _GRAPHQL, "variables": {"text": word}})
         visitor.ask("GET", f"/reconcile/suggest/entity?prefix={quote(word)}")

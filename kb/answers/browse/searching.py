@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from kb.answers.browse.views import OpenView
+from kb.derivation.graph.matches import is_own_id
 from kb.model.errors import QueryError
 from kb.model.kinds import Kind, short_id
 from kb.model.values.dates import parse_date
@@ -23,17 +24,8 @@ ID_FILTERS = (
     "organization",
     "heritageElement",
 )
-FILTERS = (
-    "kind",
-    "standard",
-    "decade",
-    *ID_FILTERS,
-    "narrator",
-    "interviewer",
-    "interview",
-    "parent",
-    "withheld",
-)
+_BY_ID = (*ID_FILTERS, "narrator", "interviewer", "interview", "parent")
+FILTERS = ("kind", "standard", "decade", *_BY_ID, "withheld")
 
 
 @dataclass(frozen=True)
@@ -69,6 +61,10 @@ def criteria_of(
         choices = {"standard": list(standards), "kind": [kind.value for kind in Kind]}.get(name)
         if choices and value not in choices:
             raise QueryError(f"There is no {name} {value!r}. Use one of: {', '.join(choices)}.")
+        if name in _BY_ID and not is_own_id(short_id(value)):
+            raise QueryError(
+                f"{name} takes an id or an IRI, not {value!r}. A search for it gives its id."
+            )
         criteria = criteria.where(
             name, standards[value] if name == "standard" else short_id(view.iri(value) or value)
         )

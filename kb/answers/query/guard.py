@@ -7,12 +7,13 @@ from pyoxigraph import Store
 from kb.model.errors import QueryError
 from kb.model.rdf import PREFIXES
 
-_TOKEN = re.compile(
+OPAQUE = (
     r'"""(?:[^"\\]|\\.|"(?!""))*+"""|"(?:[^"\\\n]|\\.)*+"'
     r"|'''(?:[^'\\]|\\.|'(?!''))*+'''|'(?:[^'\\\n]|\\.)*+'"
-    r"|<[^<>\"{}|^`\\\s]*+>|#[^\r\n]*+|\\.|(?P<open>[({\[]|<<)|(?P<close>[)}\]]|>>)",
-    re.S,
+    r"|<[^<>\"{}|^`\\\s]*+>|#[^\r\n]*+|\\."
 )
+"""A string, an IRI, a comment or an escape: what is in it is no syntax."""
+_TOKEN = re.compile(OPAQUE + r"|(?P<open>[({\[]|<<)|(?P<close>[)}\]]|>>)", re.S)
 _UPDATE = re.compile(
     r"(?:\s*+(?:PREFIX\s*+[^\s:]*+:|BASE))*+\s*+"
     r"(?:INSERT|DELETE|LOAD|CLEAR|CREATE|DROP|COPY|MOVE|ADD|WITH)",
@@ -58,9 +59,15 @@ def refuse_service(query: str) -> None:
         raise QueryError("SERVICE is not allowed. Query the other endpoint directly.")
 
 
-def _syntax_fault(query: str) -> SyntaxError | None:
+def check_syntax(query: str, base_iri: str) -> None:
+    """Before a query is rewritten, so that a fault is named where it was typed."""
+    if fault := _syntax_fault(query, base_iri):
+        raise fault
+
+
+def _syntax_fault(query: str, base_iri: str | None = None) -> SyntaxError | None:
     try:
-        Store().query(query, prefixes=PREFIXES)
+        Store().query(query, base_iri=base_iri, prefixes=PREFIXES)
     except SyntaxError as error:
         return error
     return None
@@ -69,8 +76,17 @@ def _syntax_fault(query: str) -> SyntaxError | None:
 def syntax_error(query: str, fault: SyntaxError) -> QueryError:
     if _UPDATE.match(_TOKEN.sub(" ", query)):
         return QueryError(READ_ONLY)
-    # The parser goes on to list every character that it would have accepted.
-    reason = re.split(r": expected one of|: expected \[", str(fault.msg))[0]
+    # What the parser says it expected is one arbitrary choice among many.
+    place = re.match(r"error at (\d+):(\d+)", str(fault.msg))
+    if not place:
+        return QueryError(f"This is not a valid SPARQL query: {str(fault.msg)[:300]}.")
+    line, column = int(place[1]), int(place[2])
+    shown = "".join(query.split("\n")[line - 1 : line])[max(0, column - 120) : column + 60].strip()
+    advice = "Look just before there for a missing . or ; or bracket."
     if "Prefix not found" in str(fault.msg):
-        reason += f": a prefix may be undeclared (predeclared: {', '.join(PREFIXES)})"
-    return QueryError(f"This is not a valid SPARQL query: {' '.join(reason.split())[:300]}.")
+        advice = f"A prefix may be undeclared (predeclared: {', '.join(PREFIXES)})."
+    elif reason := re.search(r": expected ([A-Z][a-z]* [a-z].*)", str(fault.msg)):
+        advice = f"{reason[1][:200]}."
+    return QueryError(
+        f"This is not a valid SPARQL query: error at {line}:{column}. {advice}\n{line}: {shown}"
+    )

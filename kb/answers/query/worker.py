@@ -5,17 +5,21 @@ import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyoxigraph import NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, Store
 
 from kb.answers.external.address import Address
-from kb.answers.query.guard import check_depth, refuse_service, syntax_error
+from kb.answers.query.guard import check_depth, check_syntax, refuse_service, syntax_error
 from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, Answer, Job, receive, send
+from kb.answers.query.matching import MOST_MATCHES, with_matches
 from kb.model.errors import FormatError, LimitError, QueryError, RemoteError
 from kb.model.rdf import PREFIXES
 from kb.model.views import View
-from kb.storage.leases import open_view
+from kb.storage.leases import index_folder, open_view
+
+if TYPE_CHECKING:
+    from kb.storage.search.index import Index
 
 
 class _BoundedBuffer(io.BytesIO):
@@ -45,13 +49,30 @@ def _dataset(job: Job) -> dict[str, Any]:
         raise QueryError(f"A graph must be named by an absolute IRI: {error}.") from None
 
 
+def _search(stores: "_Stores", job: Job, words: str) -> list[str]:
+    if isinstance(job.source, Address):
+        raise QueryError("vv:matches does not reach an external store. Use /search, or CONTAINS.")
+    from kb.storage.search.criteria import Criteria
+
+    index, criteria = stores.index(job.source, job.view, job.base_iri), Criteria(words)
+    if (count := index.count(criteria)) > MOST_MATCHES:
+        raise QueryError(
+            f"{words!r} matches {count:,} things, and vv:matches takes {MOST_MATCHES:,}. Add a word."
+        )
+    return [thing.iri for thing in index.every(criteria)]
+
+
 def _evaluate(stores: "_Stores", job: Job) -> Any:
+    text = with_matches(job.query.text, lambda words: _search(stores, job, words))
+    if text != job.query.text:
+        check_syntax(job.query.text, job.base_iri)
+        refuse_service(text)
     if isinstance(job.source, Address):
         from kb.answers.external.forwarding import forward
 
         return forward(job, job.source)
     store = stores.get(job.source, job.view)
-    return store.query(job.query.text, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
+    return store.query(text, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
 
 
 def answer(stores: "_Stores", job: Job) -> Answer:
@@ -85,6 +106,7 @@ class _Stores:
     def __init__(self) -> None:
         self._leases = ExitStack()
         self._open: dict[tuple[Path, str], Store] = {}
+        self._indexes: dict[str, Index] = {}
 
     def get(self, generation: Path, view: str) -> Store:
         if any(opened != generation for opened, _ in self._open):
@@ -94,8 +116,17 @@ class _Stores:
             self._open[key] = self._leases.enter_context(open_view(generation, View(view)))
         return self._open[key]
 
+    def index(self, generation: Path, view: str, base_iri: str) -> "Index":
+        from kb.storage.search.index import Index
+
+        self.get(generation, view)
+        if view not in self._indexes:
+            self._indexes[view] = Index(index_folder(generation, View(view)), base_iri)
+        return self._indexes[view]
+
     def close(self) -> None:
         self._open.clear()
+        self._indexes.clear()
         self._leases.close()
 
 

@@ -16,7 +16,9 @@ from kb.model.scripts import has_han, has_hangul, is_hangul
 from kb.model.values.readings import readings
 from kb.storage.search.entries import MENTIONED, Entry
 from kb.storage.search.periods import period_fields
+from kb.storage.search.speech import passages
 from kb.storage.search.tokens import BREAK, spaced
+from kb.storage.search.word_forms import all_stems
 
 FACETS = ("kind", "standard", "collection", "person", "place", "event", "subject", "decade")
 _FILTERS = (
@@ -42,6 +44,8 @@ def _schema() -> tantivy.Schema:
         )
     for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
+    builder.add_text_field("stems", tokenizer_name="whitespace", index_option="basic")
+    builder.add_text_field("korean", index_option="basic")
     for name in ("earliest", "latest", "starts"):
         builder.add_integer_field(name, indexed=True, fast=True)
     for name in ("name_length", "text_length"):
@@ -61,6 +65,16 @@ def _sort_key(text: str, own_id: str) -> str:
     return f"{narrow(text).casefold()[:_SORTED_CHARACTERS].encode().hex()}00{own_id}"
 
 
+def _collated(text: str) -> str:
+    """Letters alone, without their accents, and numbers by their size."""
+
+    def by_size(digits: re.Match[str]) -> str:
+        number = digits[0].lstrip("0")
+        return f"{min(len(number), 9)}{number}"
+
+    return _DIGITS.sub(by_size, _spaced(text)).replace(" ", "").replace(BREAK, "")
+
+
 def _length_key(length: int, own_id: str) -> int:
     """The shorter first, and then by the id, so that no two things are level."""
     return min(length, 0x7FFFF) << 44 | int(own_id[:11], 16)
@@ -69,7 +83,8 @@ def _length_key(length: int, own_id: str) -> int:
 def as_document(entry: Entry) -> tantivy.Document:
     names, is_name = entry.names, entry.kind in MENTIONED
     earliest, latest = entry.earliest.replace("-", ""), entry.latest.replace("-", "")
-    spoken = [f"{label}\n{text}" for _, label, _, text, _ in entry.segments]
+    spoken = list(passages(entry.segments))
+    everything = "\n".join((*names, entry.abstract, *entry.linked, *entry.texts, *spoken))
     read = names if is_name else [*names, *entry.linked] if has_hangul(names[0]) else []
     named = [*entry.people, names[0]] if is_name else entry.people
     number = _DIGITS.sub(lambda digits: digits[0].zfill(6), entry.order or entry.number)
@@ -84,10 +99,12 @@ def as_document(entry: Entry) -> tantivy.Document:
         "names": _tokens(names),
         "about": _tokens([entry.abstract, *entry.linked]),
         "text": _tokens([*entry.texts, *spoken, earliest[:4]]),
+        "stems": " ".join(all_stems(everything)),
+        "korean": everything if has_hangul(everything) else "",
         "alias": list(entry.aliases),
         "reading": _tokens(r for name in read if has_han(name) for r in readings(name)),
         "hangul": _tokens(name for name in named if is_hangul(name[:1])),
-        "by_label": _sort_key(names[0], entry.id),
+        "by_label": _sort_key(_collated(names[0]), entry.id),
         "by_number": _sort_key(number or names[0], entry.id),
         "by_date": (earliest or "f" * 8) + entry.id,
         "by_recent": (f"{99999999 - int(latest):08}" if latest else "f" * 8) + entry.id,

@@ -1,26 +1,17 @@
 """What is asked of an index, and its translation into a tantivy query."""
 
-import re
-import unicodedata
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
-from itertools import groupby
 from typing import NamedTuple
 
 from tantivy import Occur, Query, Schema
 
-from kb.model.errors import QueryError
 from kb.model.scripts import is_hangul
-from kb.model.values.readings import readings
 from kb.storage.search.periods import period_query
-from kb.storage.search.tokens import BREAK, tokens
+from kb.storage.search.words import Asked, Phrase, Word, read_search
 
-LONGEST_TEXT, MOST_WORDS = 300, 24
 _MOST_STEPS = 8
-_WORD = re.compile(r'["“]([^"”]+)["”]|([^\s,，]+)')
-
-Phrase = tuple[str, ...]
 
 
 class Sort(StrEnum):
@@ -29,14 +20,6 @@ class Sort(StrEnum):
     DATE = "date"
     DATE_DESC = "-date"
     IDENTIFIER = "identifier"
-
-
-@dataclass(frozen=True)
-class Word:
-    """One thing that must be found."""
-
-    phrase: Phrase
-    readings: tuple[Phrase, ...]
 
 
 @dataclass(frozen=True)
@@ -54,17 +37,7 @@ class Criteria:
 
     @property
     def words(self) -> list[Word]:
-        if len(self.text) > LONGEST_TEXT:
-            raise QueryError(f"A search takes at most {LONGEST_TEXT} characters.")
-        words = []
-        for quoted, bare in _WORD.findall(unicodedata.normalize("NFC", self.text)):
-            typed = quoted or bare
-            phrases = [tuple(g) for gap, g in groupby(tokens(typed), BREAK.__eq__) if not gap]
-            read = tuple(tuple(tokens(r)) for r in readings(typed)) if len(phrases) == 1 else ()
-            words += [Word(phrase, read) for phrase in phrases]
-        if len(words) > MOST_WORDS:
-            raise QueryError(f"A search takes at most {MOST_WORDS} words.")
-        return words
+        return read_search(self.text).words
 
 
 class Tier(NamedTuple):
@@ -78,6 +51,8 @@ class Tier(NamedTuple):
 
 
 def _any(queries: list[Query]) -> Query:
+    if len(queries) == 1:
+        return queries[0]
     return Query.boolean_query([(Occur.Should, query) for query in queries])
 
 
@@ -103,9 +78,14 @@ def _within(schema: Schema, word: Word, *fields: str) -> list[Query]:
     return [phrase_query(schema, field, word.phrase) for field in fields]
 
 
-def _word_query(schema: Schema, word: Word) -> Query:
+def typed_query(schema: Schema, word: Word) -> Query:
     typed = _within(schema, word, "names", "about", "text")
     return _any(typed + _across_scripts(schema, word, "hangul"))
+
+
+def _word_query(schema: Schema, word: Word) -> Query:
+    typed = typed_query(schema, word)
+    return _any([typed, phrase_query(schema, "stems", (word.stem,))]) if word.stem else typed
 
 
 def exact_query(schema: Schema, words: list[Word]) -> Query:
@@ -123,10 +103,27 @@ def _name_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
     ]
 
 
-def search_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
-    about = _all([_any(_within(schema, word, "names", "about")) for word in words])
-    rest = [Tier(about, "text_length"), Tier(Query.all_query(), "text_length")]
-    return _name_tiers(schema, words) + rest
+def search_tiers(schema: Schema, asked: Asked) -> list[Tier]:
+    def each_in(*fields: str) -> Query:
+        return _all(
+            [_any([q for w in ws for q in _within(schema, w, *fields)]) for ws in asked.wanted]
+        )
+
+    exact, in_names = exact_query(schema, asked.words), each_in("names")
+    tiers = [
+        Tier(_any([exact, in_names]), "name_length"),
+        Tier(each_in("names", "about"), "text_length"),
+        Tier(each_in("names", "about", "text"), "text_length"),
+    ]
+    # Spaces do not count in Hangul, so 가수 is in 갔다가 수복. It comes after a word that starts so.
+    korean = [ws[0].korean for ws in asked.wanted if len(ws) == 1 and len(ws[0].korean) > 1]
+    starts = [Query.regex_query(schema, "korean", f"{word}.*") for word in korean]
+    whole = [Tier(_all([query, *starts]), order) for query, order in tiers if starts]
+    first, last = (
+        Tier(_all([exact, in_names]), "name_length"),
+        Tier(Query.all_query(), "text_length"),
+    )
+    return [first, *whole, *tiers, last]
 
 
 def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
@@ -139,9 +136,8 @@ def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
     return _name_tiers(schema, words) + [Tier(query, "name_length") for query in looser]
 
 
-def to_query(schema: Schema, criteria: Criteria) -> Query:
-    words = criteria.words
-    if criteria.text.strip() and not words:
+def to_query(schema: Schema, criteria: Criteria, asked: Asked) -> Query:
+    if criteria.text.strip() and not any(asked):
         return Query.empty_query()
     filters = [
         _any([Query.term_query(schema, name, value, "basic") for value in values])
@@ -149,9 +145,10 @@ def to_query(schema: Schema, criteria: Criteria) -> Query:
     ]
     if criteria.since or criteria.until or criteria.dated:
         filters.append(period_query(schema, criteria.since, criteria.until))
-    clauses = [(Occur.Must, _word_query(schema, word)) for word in words]
+    clauses = [(Occur.Must, _any([_word_query(schema, w) for w in ws])) for ws in asked.wanted]
     clauses += [(Occur.Must, query) for query in filters]
     clauses = clauses or [(Occur.Must, Query.all_query())]
+    clauses += [(Occur.MustNot, _word_query(schema, word)) for word in asked.unwanted]
     if criteria.top_level:
         clauses.append((Occur.MustNot, Query.exists_query("collection")))
     return Query.boolean_query(clauses)

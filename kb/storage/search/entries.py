@@ -19,6 +19,7 @@ from kb.model.kinds import (
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
 from kb.model.values.name_forms import name_key
 from kb.model.values.timed import without_marks
+from kb.storage.search.speech import Spoken
 
 Links = dict[str, set[str]]
 """For each filter, the short ids under which a thing is found."""
@@ -92,7 +93,7 @@ class Entry(NamedTuple):
     linked: list[str]
     """The names of what it mentions."""
     people: list[str]
-    segments: list[tuple[str, str, int | None, str, str]]
+    segments: list[Spoken]
     links: Links
     aliases: tuple[str, ...] = ()
     """What else staff may call a person, to name them in a command."""
@@ -276,7 +277,7 @@ class Entries:
                 texts += sorted(graph.text(note, VV.text) for note in set(said[predicate]))
         return texts
 
-    def _segments(self, node: str) -> list[tuple[str, str, int | None, str, str]]:
+    def _segments(self, node: str) -> list[Spoken]:
         graph = self._graph
         segments = graph.objects(node, VV.segment)
         return [

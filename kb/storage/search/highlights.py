@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from kb.storage.search.criteria import Word
 from kb.storage.search.tokens import located_tokens, spaced
+from kb.storage.search.word_forms import LATIN_WORD, stems
+from kb.storage.search.words import Word
 
 _SNIPPET, _LEAD = 140, 30
 
@@ -19,8 +20,19 @@ class Piece(NamedTuple):
 class Highlighter:
     def __init__(self, words: list[Word]) -> None:
         self._phrases = {phrase for word in words for phrase in (word.phrase, *word.readings)}
+        self._stems = {word.stem for word in words if word.stem}
 
     def _spans(self, text: str) -> list[tuple[int, int]]:
+        typed = self._as_typed(text)
+        starts = {start for start, _ in typed}
+        inflected = [
+            word.span()
+            for word in (LATIN_WORD.finditer(text) if self._stems else ())
+            if not self._stems.isdisjoint(stems(word[0])) and starts.isdisjoint(range(*word.span()))
+        ]
+        return sorted(typed + inflected)
+
+    def _as_typed(self, text: str) -> list[tuple[int, int]]:
         folded = spaced(text)
         phrases = [p for p in self._phrases if all(token in folded for token in p)]
         if not phrases:
@@ -36,6 +48,9 @@ class Highlighter:
 
     def matches(self, text: str) -> bool:
         return bool(self._spans(text))
+
+    def crosses(self, text: str, following: str) -> bool:
+        return any(start < len(text) < end for start, end in self._as_typed(f"{text} {following}"))
 
     def mark(self, text: str) -> list[Piece]:
         return _pieces(text, self._spans(text), 0, len(text))

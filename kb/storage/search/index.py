@@ -23,9 +23,13 @@ from kb.storage.search.criteria import (
     phrase_query,
     search_tiers,
     to_query,
+    typed_query,
 )
 from kb.storage.search.highlights import Highlighter, Piece
+from kb.storage.search.speech import run_on
 from kb.storage.search.tokens import tokens
+from kb.storage.search.word_forms import without_particles
+from kb.storage.search.words import Asked, Word, read_search, words_in
 
 DEEPEST_HIT = 10_000
 _EVERY_VALUE = 100_000_000
@@ -86,6 +90,7 @@ class Index:
             raise OSError(str(damage)) from None
         self._schema, self._prefix = self._index.schema, f"{base_iri}id/"
         self.facets = lru_cache(maxsize=256)(self._facets)
+        self._asked = lru_cache(maxsize=256)(self._read)
 
     def _lockable(self, folder: Path) -> Path:
         """Even a reader takes a lock file, so a folder that cannot be written is read through links."""
@@ -104,12 +109,25 @@ class Index:
         result: Any = self._searcher.search(query, max(1, limit), **options)
         return result.count or 0, result.hits[:limit]
 
+    def _read(self, text: str) -> Asked:
+        wanted, unwanted = read_search(text)
+        return Asked(tuple(tuple(map(self._as_found, either)) for either in wanted), unwanted)
+
+    def _as_found(self, word: Word) -> Word:
+        """A Korean word that is not found is tried without its particles."""
+        shorter = [bare for text in without_particles(word.korean) for bare in words_in(text)]
+        tries = (word, *shorter) if shorter else ()
+        return next((w for w in tries if self._search(typed_query(self._schema, w), 0)[0]), word)
+
+    def _query(self, criteria: Criteria) -> Query:
+        return to_query(self._schema, criteria, self._asked(criteria.text))
+
     def _summary(self, document: tantivy.Document) -> Summary:
         label, kind, *rest = json.loads(document["summary"][0])
         return Summary(self._prefix + document["id"][0], label, Kind(kind), *rest)
 
     def count(self, criteria: Criteria) -> int:
-        return self._search(to_query(self._schema, criteria), 0)[0]
+        return self._search(self._query(criteria), 0)[0]
 
     def page(
         self,
@@ -121,7 +139,7 @@ class Index:
         from_end: bool = False,
     ) -> Page:
         """A cursor is a thing's sort key, so it keeps its place whatever is loaded meanwhile."""
-        whole = query = to_query(self._schema, criteria)
+        whole = query = self._query(criteria)
         descending = sort is Sort.LABEL_DESC
         for cursor, above in ((after, not descending), (before, descending)):
             if cursor is not None:
@@ -138,6 +156,13 @@ class Index:
             has_next=(more and not from_end) or (before is not None and total > matching),
         )
 
+    def every(self, criteria: Criteria, sort: Sort = Sort.LABEL) -> Iterator[Summary]:
+        page = self.page(criteria, DEEPEST_HIT, sort)
+        yield from page.things
+        while page.has_next:
+            page = self.page(criteria, DEEPEST_HIT, sort, after=page.cursors[-1])
+            yield from page.things
+
     def _beyond(self, sort: Sort, cursor: str, above: bool) -> Query:
         field = _SORT_FIELDS[sort]
         if not re.fullmatch(f"{field[3]}[0-9a-f]{{20,500}}", cursor):
@@ -152,14 +177,15 @@ class Index:
         """The total, and some hits: best first, unless there is a sort or no text to rank by."""
         if offset + size > DEEPEST_HIT:
             raise QueryError(f"A search shows its first {DEEPEST_HIT:,} hits. Narrow it.")
-        words, query = criteria.words, to_query(self._schema, criteria)
+        asked, query = self._asked(criteria.text), self._query(criteria)
+        words = asked.words
         if sort or not words:
             order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
             by = _SORT_FIELDS[sort or Sort.LABEL]
             total, found = self._search(query, size, offset=offset, order_by_field=by, order=order)
             hits = [(0, address) for _, address in found]
         else:
-            counted, hits = self._ranked(query, search_tiers(self._schema, words), offset + size)
+            counted, hits = self._ranked(query, search_tiers(self._schema, asked), offset + size)
             total, hits = self._search(query, 0)[0] if counted is None else counted, hits[offset:]
         highlighter = Highlighter(words)
         return total, [self._hit(address, score, highlighter) for score, address in hits]
@@ -188,16 +214,18 @@ class Index:
     def _hit(self, address: tantivy.DocAddress, score: float, highlighter: Highlighter) -> Hit:
         document = self._searcher.doc(address)
         names, abstract, texts, linked, segments = json.loads(document["content"][0])
-        in_segments = [
-            SegmentHit(
-                self._prefix + own_id, label, start, highlighter.snippet([text, label]), file
-            )
-            for own_id, label, start, text, file in segments
-            if highlighter.matches(f"{label}\n{text}")
-        ]
+        in_segments = []
+        for at, goes_on in enumerate(run_on(segments)):
+            own_id, label, start, text, file = segments[at]
+            if goes_on and highlighter.crosses(text, segments[at + 1][3]):
+                text = f"{text} {segments[at + 1][3]}"
+            if highlighter.matches(f"{label}\n{text}"):
+                said = highlighter.snippet([text, label])
+                in_segments.append(SegmentHit(self._prefix + own_id, label, start, said, file))
         title = highlighter.mark(names[0])
         elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
         elsewhere += [text for _, label, _, spoken, _ in segments for text in (spoken, label)]
+        elsewhere += ["".join(piece.text for piece in hit.snippet) for hit in in_segments[:1]]
         snippet = highlighter.snippet([abstract, *elsewhere], otherwise=abstract)
         return Hit(self._summary(document), float(score), title, snippet, in_segments)
 
@@ -208,14 +236,14 @@ class Index:
         # By default each part of the index offers only its own commonest, and the sums fall short.
         exact = {"size": 4 * size, "segment_size": _EVERY_VALUE}
         wanted = {name: {"terms": {"field": name} | exact} for name in names}
-        found = self._searcher.aggregate(to_query(self._schema, criteria), wanted)
+        found = self._searcher.aggregate(self._query(criteria), wanted)
         return {name: _commonest(found[name]["buckets"], size) for name in names}
 
     def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
         """Things whose names have the text, and then those whose names have most of it."""
         if not (words := criteria.words):
             return []
-        filters = to_query(self._schema, replace(criteria, text=""))
+        filters = self._query(replace(criteria, text=""))
         return self._summaries(self._ranked(filters, likeness_tiers(self._schema, words), size)[1])
 
     def called(self, name: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Text as the index holds it: one token for each Han or Hangul character, and for each other word.
+"""Text as the index holds it: one token for each character of an unspaced script, and for each other word.
 
 A search word is then a phrase of characters, so it matches inside unspaced text at any length.
 Folding goes character by character, so a match can be traced back to the text as it was typed.
@@ -14,7 +14,12 @@ from kb.model.scripts import HAN, HANGUL, KANA, has_han
 BREAK = "¶"
 """Stands for punctuation that no word runs across."""
 
-_UNSPACED = re.compile(f"[\u3005-\u3007{KANA}{HAN}{HANGUL}]")
+_THAI_LAO_MYANMAR_KHMER = "\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3"
+_UNSPACED = re.compile(f"[\u3005-\u3007{KANA}{HAN}{HANGUL}{_THAI_LAO_MYANMAR_KHMER}]")
+APOSTROPHES = "'’‘`ʻʼʹʾʿ"
+_LETTERS = {"æ": "ae", "œ": "oe", "þ": "th", "ð": "d", "ı": "i"}
+# Unicode does not decompose a stroke or a hook, as in ø, ł and đ, but it names the letter under it.
+_MARKED = re.compile("LATIN SMALL LETTER ([A-Z]) WITH .*")
 _BREAKS = "。;、!?\n"
 # Forms usual in Korean and older print, and in names, that OpenCC's tables leave alone.
 _VARIANTS = dict(
@@ -56,9 +61,12 @@ class _Folding(dict[int, str]):
             return f" {_common_form(character) if has_han(character) else character} "
         if character in _BREAKS:
             return f" {BREAK} "
-        if "VARIATION SELECTOR" in unicodedata.name(character, ""):
+        if "VARIATION SELECTOR" in (name := unicodedata.name(character, "")):
             return ""
-        return character if unicodedata.category(character)[0] in "LNM" else " "
+        if character in APOSTROPHES or unicodedata.category(character)[0] not in "LNM":
+            return " "
+        marked = _MARKED.fullmatch(name)
+        return marked[1].lower() if marked else _LETTERS.get(character, character)
 
 
 _FOLDING = _Folding()
