@@ -77,6 +77,8 @@ def query(sparql: str, *, kb: StrPath, view: str = "public") -> Any:
     return json.loads(reader_of(Directory(Path(kb))).ask_once(_view(view), asked).content)
 
 
-def export(path: StrPath, *, kb: StrPath, format: str, view: str = "public") -> list[str]:
+def export(
+    path: StrPath, *, kb: StrPath, format: str, view: str = "public", vocabulary: str | None = None
+) -> list[str]:
     """Writes one view. Gives a sentence for each thing that the format could not hold."""
-    return export_view(reader_of(Directory(Path(kb))), _view(view), format, Path(path))
+    return export_view(reader_of(Directory(Path(kb))), _view(view), format, Path(path), vocabulary)

@@ -158,6 +158,10 @@ def export(
     ],
     kb: Kb = DEFAULT_KB,
     view: ViewOption = ViewName.PUBLIC,
+    vocabulary: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For RDF in rico, crm or schema, not in ours."),
+    ] = None,
 ) -> None:
     """Write a view to a file."""
     from api.operations.reading import reader_of
@@ -165,7 +169,9 @@ def export(
     from loaders.writing.exports import export_view
 
     with showing_progress() as progress:
-        notices = export_view(reader_of(directory(kb), progress), View(view), format_name, output)
+        notices = export_view(
+            reader_of(directory(kb), progress), View(view), format_name, output, vocabulary
+        )
     for notice in notices:
         say(f"Note: {notice}")
     if str(output) != "-":

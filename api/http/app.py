@@ -17,6 +17,7 @@ from api.http.sessions import Sessions
 from api.http.sources import EmbeddedService
 from api.site import (
     console,
+    discovery,
     matches,
     overviews,
     reference,
@@ -32,7 +33,7 @@ _own = APIRouter()
 ROUTERS = (
     _own,
     *(module.router for module in (sparql, graphql)),
-    *(module.router for module in (overviews, searching, things, reference, console)),
+    *(module.router for module in (overviews, searching, things, reference, console, discovery)),
     *(module.router for module in (staff, upload, review, matches, status)),
     *(module.router for module in (oai, reconciliation, dataset)),
 )

@@ -9,6 +9,7 @@ from starlette.responses import RedirectResponse, Response
 
 from api.http.graphs import graph_response, wants_page
 from api.site.diagram import Neighbour, lay_out
+from api.site.discovery import as_schema_org
 from api.site.recordings import recordings_of
 from api.site.visit import Visit
 from kb.answers.browse.fields import FieldValues, fields_of, linked_nodes, notes_of
@@ -151,6 +152,7 @@ def _page(visit: Visit, iri: str) -> Response:
         related=related,
         diagram=lay_out(thing.label(), _neighbours(visit, fields, related)),
         public=public,
+        schema_org=as_schema_org(graph, iri, names),
     )
 
 

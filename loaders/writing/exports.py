@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from kb.answers.crosswalk import crosswalk
 from kb.answers.reader import Reader
 from kb.model.errors import NotFoundError
 from kb.model.memory import without_cycle_collection
 from kb.model.views import View
 from kb.storage.stored import stored_catalogue
 from loaders.writing import dspace, ead, handover, tables
-from loaders.writing.rdf import RDF_FORMATS, write_rdf
+from loaders.writing.rdf import RDF_FORMATS, write_crosswalked, write_rdf
 from loaders.writing.selection import Selection
 
 _WRITERS = {
@@ -22,15 +23,23 @@ _WRITERS = {
 FORMATS = (*RDF_FORMATS, *_WRITERS)
 
 
-def export_view(reader: Reader, view: View, format_name: str, path: Path) -> list[str]:
+def export_view(
+    reader: Reader, view: View, format_name: str, path: Path, vocabulary: str | None = None
+) -> list[str]:
     """Gives a sentence for each thing that the format could not hold."""
     if format_name not in FORMATS:
         raise NotFoundError(f"There is no format {format_name!r}. Use {', '.join(FORMATS)}.")
-    if format_name in RDF_FORMATS:
+    rules = crosswalk(vocabulary) if vocabulary else None
+    if rules and format_name not in RDF_FORMATS:
+        raise NotFoundError(f"A vocabulary needs a format of RDF. Use {', '.join(RDF_FORMATS)}.")
+    if format_name in RDF_FORMATS and not rules:
         write_rdf(reader, view, RDF_FORMATS[format_name], path)
         return []
     directory = reader.directory
     with without_cycle_collection():
         selection = Selection(stored_catalogue(directory), view, directory.settings().archive_name)
-        _WRITERS[format_name](selection, path)
+        if rules:
+            write_crosswalked(selection, rules, RDF_FORMATS[format_name], path)
+        else:
+            _WRITERS[format_name](selection, path)
     return selection.notices

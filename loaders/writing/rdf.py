@@ -6,14 +6,16 @@ from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
-from pyoxigraph import DefaultGraph, Literal, NamedNode, RdfFormat, Store, Triple, serialize
+from pyoxigraph import DefaultGraph, Literal, NamedNode, RdfFormat, Store, Triple, parse, serialize
 
+from kb.answers.crosswalk import Crosswalk
 from kb.answers.reader import Reader, Snapshot
 from kb.model.description import local_id
-from kb.model.rdf import PREFIXES, VV
+from kb.model.rdf import PREFIXES, VV, Graph
 from kb.model.views import View
 from kb.storage.leases import open_view
 from loaders.writing.outputs import output_file
+from loaders.writing.selection import Selection
 
 RDF_FORMATS = {
     "nquads": RdfFormat.N_QUADS,
@@ -51,3 +53,18 @@ def write_rdf(reader: Reader, view: View, syntax: RdfFormat, path: Path) -> None
                 prefixes = PREFIXES if syntax == RdfFormat.TURTLE else None
                 store.dump(file, syntax, from_graph=DefaultGraph(), prefixes=prefixes)
                 serialize(typed, file, RdfFormat.N_TRIPLES)
+
+
+def write_crosswalked(
+    selection: Selection, vocabulary: Crosswalk, syntax: RdfFormat, path: Path
+) -> None:
+    ours, theirs = selection.graph, Graph()
+    for node in sorted(ours.nodes):
+        theirs.update(vocabulary.statements(ours, node, selection.is_staff))
+    triples = parse("".join(theirs.ntriples()), RdfFormat.N_TRIPLES)
+    prefixes = vocabulary.prefixes if syntax == RdfFormat.TURTLE else None
+    with output_file(path, selection.is_staff) as file:
+        serialize((quad.triple for quad in triples), file, syntax, prefixes=prefixes)
+    selection.notices.append("This holds what the vocabulary has terms for, and no transcripts.")
+    if selection.is_staff:
+        selection.notices.append("It has what is withheld, so keep it private.")

@@ -11,6 +11,7 @@ from pyoxigraph import Literal
 import api
 from api.aggregators.reconciling import all_properties
 from api.site.console import examples
+from kb.answers.crosswalk import VOCABULARIES
 from loaders.writing.exports import FORMATS
 from tests.support.rows import SCHEMA
 
@@ -37,6 +38,7 @@ _FIXED = [
         "/shapes?format=turtle",
         "/.well-known/void",
         "/dump.nt",
+        "/sitemap.xml",
         "/dump.nt.gz",
     ),
     *(
@@ -144,4 +146,7 @@ def export_answers(kb, folder):
         answers[name] = repr(notices) + "".join(
             f"{f.relative_to(folder)}\n{_text(f)}" for f in files
         )
+    for name in VOCABULARIES:
+        api.export(folder / name, kb=kb, format="ntriples", vocabulary=name)
+        answers[name] = (folder / name).read_text("utf-8")
     return answers
