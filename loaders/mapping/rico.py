@@ -11,13 +11,16 @@ from kb.model.rdf import OWL, RDF, Graph, is_blank, is_literal, lexical
 from kb.model.values.headings import Heading
 from kb.model.values.model import Remark
 from loaders.mapping.rico_graph import RicoGraph, local_name, prose
+from loaders.mapping.rico_shortcuts import shortcuts
 from loaders.reading.documents.entries import Entry, as_sheet
 from loaders.reading.documents.leftovers import MARKUP
 from loaders.reading.documents.life_dates import life_dates
+from loaders.reading.export_headers import STAFF
 from loaders.reading.sheets import Sheet
 
 Value = tuple[str, str]
 _UNITS = {"RecordSet", "Record", "RecordPart", "RecordResource"}
+_STAFF_VIEW = "https://w3id.org/vivavoce/graph/staff"
 _BODIES = {"CorporateBody", "Family", "Group"}
 _UP = "isDirectlyIncludedIn isOrWasIncludedIn isDirectPartOf isOrWasPartOf isDirectConstituentOf isOrWasConstituentOf"
 _DOWN = "directlyIncludes includesOrIncluded hasDirectPart hasOrHadPart hasDirectConstituent hasOrHadConstituent"
@@ -28,7 +31,6 @@ _CONDITIONS = {
     "conditions of use": "conditionsOfUse",
 }
 _TEXTS = {
-    **_CONDITIONS,
     "reference code": "identifier hasOrHadIdentifier",
     "scope and content": "scopeAndContent",
     "biography or history": "history",
@@ -41,6 +43,7 @@ _NAMED = {
     "genre or form": "hasDocumentaryFormType hasOrHadAllMembersWithDocumentaryFormType "
     "hasOrHadSomeMembersWithDocumentaryFormType hasContentOfType",
 }
+_ABOUT_ACCESS = re.compile("access(?!ion)|rights|restrict|embargo|confiden|classif|closed", re.I)
 _CREATORS = "hasCreator hasAuthor hasOrganicProvenance hasProvenance hasAccumulator hasCollector"
 _LANGUAGES = "hasOrHadLanguage hasOrHadAllMembersWithLanguage hasOrHadSomeMembersWithLanguage"
 _SUBJECTS = "hasOrHadSubject hasOrHadMainSubject hasOrHadAllMembersWithSubject hasOrHadSomeMembersWithSubject"
@@ -54,6 +57,10 @@ _RELATED = (
 
 def _id(node: str) -> str:
     return sha256(node.encode()).hexdigest()[:12] if is_blank(node) else node
+
+
+def _in_words(name: str) -> str:
+    return re.sub("(?<!^)(?=[A-Z])", " ", name).lower()
 
 
 class _Reader:
@@ -100,6 +107,27 @@ class _Reader:
                 yield field, self._rico.name(term)
                 yield from self._texts(term, field, "generalDescription") if term != node else ()
 
+    def _conditions(self, node: str) -> Iterator[Value]:
+        """Those in other vocabularies become columns, which the access rules read like any other."""
+        for field, names in _CONDITIONS.items():
+            yield from self._texts(node, field, names)
+        yield from self._foreign_conditions(node)
+
+    def _foreign_conditions(self, node: str) -> Iterator[Value]:
+        for predicate in sorted(self._rico.graph.about(node)):
+            name = local_name(predicate)
+            if _ABOUT_ACCESS.search(name) and name != "conditionsOfAccess":
+                yield from self._texts(node, STAFF + _in_words(name), predicate)
+
+    def _copies(self, node: str) -> list[str]:
+        found = self._linked(node, _COPIES, _OF_COPIES)
+        for copy in found:
+            derived = self._linked(
+                copy, "hasOrHadDerivedInstantiation", "isOrWasDerivedFromInstantiation"
+            )
+            found += [other for other in derived if other not in found]
+        return found
+
     def _heading(self, node: str, role: str = "") -> str:
         is_agent = self._rico.types(node) & {"Agent", "Person", *_BODIES} or not self._rico.names(
             node
@@ -137,6 +165,7 @@ class _Reader:
         levels = map(local_name, rico.take(node, "hasRecordSetType"))
         yield "level", next(levels, "").lower()
         yield from (("date", text) for text in self._dates(node))
+        yield from self._conditions(node)
         for field, names in _TEXTS.items():
             yield from self._texts(node, field, names)
         for field, names in _NAMED.items():
@@ -155,13 +184,12 @@ class _Reader:
         for subject in self._linked(node, _SUBJECTS, "isOrWasSubjectOf isOrWasMainSubjectOf"):
             yield self._field_of(subject, "person", "body", "subject"), self._heading(subject)
         yield from (("language", rico.name(term)) for term in rico.take(node, *_LANGUAGES.split()))
-        for copy in self._linked(node, _COPIES, _OF_COPIES):
+        for copy in self._copies(node):
             yield from self._instantiation(copy)
 
     def _instantiation(self, node: str) -> Iterator[Value]:
         """What restricts a copy restricts its record."""
-        for field, names in _CONDITIONS.items():
-            yield from self._texts(node, field, names)
+        yield from self._conditions(node)
         about = "instantiationExtent carrierExtent hasCarrierType http://purl.org/dc/elements/1.1/format"
         said = [*self._rico.names(node), *(text for _, text in self._texts(node, "", about))]
         yield "instantiation", "; ".join(dict.fromkeys(filter(None, said)))
@@ -182,8 +210,9 @@ class _Reader:
         text = next(filter(None, self._dates(node)), "")
         yield from life_dates(text) if "Person" in rico.types(node) else [("date", text)]
         yield from self._texts(node, "description", "history generalDescription descriptiveNote")
+        yield from self._foreign_conditions(node)
         for relation in _RELATED.split():
-            role = re.sub("(?<!^)(?=[A-Z])", " ", relation).lower()
+            role = _in_words(relation)
             yield from (("related to", self._heading(o, role)) for o in rico.take(node, relation))
 
     def _left(self, node: str) -> Iterator[str]:
@@ -220,12 +249,7 @@ class _Reader:
             placed[unit] += [("position", str(positions[unit]))]
             above = self._above(unit) - set(chain)
             # Only one whole passes its restrictions down, so the others' are repeated here.
-            placed[unit] += [
-                v
-                for w in sorted(above)
-                for f, n in _CONDITIONS.items()
-                for v in self._texts(w, f, n)
-            ]
+            placed[unit] += [value for whole in sorted(above) for value in self._conditions(whole)]
         return placed
 
     def _above(self, unit: str) -> set[str]:
@@ -244,13 +268,18 @@ class _Reader:
         found: dict[str, list[tuple[str, list[Value]]]] = defaultdict(list)
         for unit in self._units:
             rico.take(unit, *_DOWN.split(), "directlyPrecedesInSequence")
-            found["rico-set" if unit in wholes else "rico-item"].append(
-                (unit, [*placed[unit], *self._unit(unit)])
-            )
+            events = () if unit in wholes else rico.take(unit, "isAssociatedWithEvent")
+            said = [*placed[unit], *self._unit(unit)]
+            said += [("event", Heading(rico.name(event)).cell) for event in events]
+            found["rico-set" if unit in wholes else "rico-item"].append((unit, said))
         for agent in self._agents:
             kind = "person" if "Person" in rico.types(agent) else "organization"
             found[f"authority-{kind}"].append((agent, list(self._agent(agent))))
         for node, values in (record for records in found.values() for record in records):
+            # Our own export of the staff view cannot say which parts of a thing are withheld.
+            values += [("access", "closed")] * (
+                _STAFF_VIEW in rico.peek(node, "isOrWasRegulatedBy")
+            )
             values.append((MARKUP, "\n".join(self._left(node))))
         left = {node: [term for _, term in rico.unread(node)] for node in sorted(rico.graph.nodes)}
         return found, [
@@ -264,6 +293,7 @@ def read_rico(graphs: dict[str, Graph]) -> list[Sheet]:
     for file, graph in graphs.items():
         whole.update(graph)
         file_of |= {node: file for node, said in graph.nodes.items() if RDF.type in said}
+    whole.update(list(shortcuts(whole)))
     found, unused = _Reader(whole).read()
     entries: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     for profile, records in found.items():

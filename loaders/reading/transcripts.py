@@ -20,7 +20,7 @@ from loaders.reading.transcript_tables import asides, known_columns, read_table
 from loaders.reading.workbooks import read_workbook
 
 _TURN = re.compile(r"([^\W\d][^:\n,!?]{0,24}):(?!//|\d)")
-_STAMP = re.compile(r"[\[(](\d{1,2}:\d\d(?::\d\d)?)[\])] ?")
+_STAMP = re.compile(r"(?:[\[(]|(?=\d\d?:\d\d:\d\d(?: |$)))(\d{1,2}:\d\d(?::\d\d)?)(?:[\])] ?| |$)")
 
 
 class Words(NamedTuple):

@@ -17,6 +17,7 @@ from loaders.reading.documents.prose import (
     without_stop,
 )
 from loaders.reading.documents.xml import Element, line_of, words_of
+from loaders.reading.export_headers import RESTRICTS
 from loaders.reading.sheets import Sheet
 
 ROOTS = ("eac-cpf", "eac")
@@ -80,6 +81,15 @@ def _values(root: Element, is_person: bool) -> Iterator[tuple[str, str]]:
     yield from _relations(root)
 
 
+def _statuses(root: Element) -> Iterator[tuple[str, str]]:
+    """A record that its makers have not approved, or have withdrawn, waits for a decision."""
+    for control in root.iter("control"):
+        for name in ("publicationStatus", "maintenanceStatus"):
+            status = attribute(control, name) or words_of(control.find(name))
+            if status.lower().startswith(("inprocess", "draft", "deleted", "cancelled")):
+                yield RESTRICTS + name, status
+
+
 def read_eac(root: Element, file: str) -> Sheet:
     kind = next(root.iter("entityType"), root)
     is_person = (attribute(kind, "value") or words_of(kind)) == "person"
@@ -89,5 +99,6 @@ def read_eac(root: Element, file: str) -> Sheet:
         element.set("audience", "external")
     values = [value for value in dict.fromkeys(_values(root, is_person)) if value[1]]
     values += [("access", "closed")] * bool(closing)
+    values += _statuses(root)
     profile = "authority-person" if is_person else "authority-organization"
     return as_sheet(file, profile, [Entry(line_of(root), values + leftovers([root], values))])

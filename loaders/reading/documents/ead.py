@@ -45,6 +45,7 @@ _FIELDS = {
     "physloc": "container",
 }
 _CONDITIONS = ("accessrestrict", "userestrict")
+_MARKING = f"{STAFF}marking"
 _NEVER_SHOWN = (
     *(
         STAFF,
@@ -98,6 +99,19 @@ def _digital_object(element: Element) -> Iterator[Value]:
     yield "note", "" if link and one_line(element) in link else _text(element)
 
 
+def _markings(element: Element) -> Iterator[Value]:
+    """Outside the text, where a restriction may be put all the same. The access rules read them."""
+    kind = attribute(element, "type", "localtype")
+    if element.tag == "odd" and kind == "publicationStatus":
+        status = words_of(element)
+        yield RESTRICTS + kind, status * (status.lower() != "published")
+    elif element.tag in _CONDITIONS:
+        heading_alone = "" if _text(element, True) else words_of(element.find("head"))
+        yield from ((_MARKING, kind), (_MARKING, heading_alone))
+    elif _is_component(element) and not _ours(element):
+        yield _MARKING, attribute(element, "altrender")
+
+
 def _said_by(element: Element, agency: str) -> Iterator[Value]:
     tag, agents = str(element.tag), ("persname", "corpname", "famname", "name")
     if tag in ("unitdate", "unitdatestructured"):
@@ -137,12 +151,13 @@ def _said_by(element: Element, agency: str) -> Iterator[Value]:
 
 def _read_unit(unit: Element, agency: str) -> tuple[list[Value], list[tuple[Element, bool]]]:
     """Its values, and its components with whether something round them is internal."""
-    values: list[Value] = []
+    values = list(_markings(unit))
     components = []
     waiting = [(child, False) for child in reversed(unit)]
     while waiting:
         element, internal = waiting.pop()
         internal |= is_internal(element)
+        values += () if _is_component(element) else _markings(element)
         if _is_component(element):
             components.append((element, internal))
         elif element.tag in _WRAPPERS and (element.tag != "did" or not internal):

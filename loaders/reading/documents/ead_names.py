@@ -31,7 +31,7 @@ def _parts(element: Element) -> tuple[list[str], list[str]]:
         is_subdivision |= one_line(part).startswith("--") or element.tag == "geogname"
         (more if name and (more or is_past or is_subdivision) else name).append(one_line(part))
     if len(parts) < 2:
-        first, *more = one_line(element).split("--")
+        first, *more = one_line(parts[0] if parts else element).split("--")
         return [first], more
     return name, more
 

@@ -149,3 +149,56 @@ def test_the_public_gets_the_year_of_a_birth_alone(document):
     assert archive.public("?p rdfs:label 'Ann Quay' ; vv:birthYear ?x") == ["1936"]
     assert "1936-05-12" in archive.staff
     assert not any(day in archive.public for day in ("1936-05-12", "12 May"))
+
+
+@pytest.mark.parametrize(
+    "way",
+    [
+        ":x rico:isIncludedInTransitive :two .",
+        ":two rico:includes :x .",
+        "[] a rico:WholePartRelation ; rico:relationHasSource :two ; rico:relationHasTarget :x .",
+        ":x rico:recordResourceIsSourceOfRecordResourceToInstantiationRelation :r . "
+        ":r a rico:RecordResourceToInstantiationRelation . :tape rico:thingIsTargetOfRelation :r .",
+        "[] rico:proxyFor :x ; rico:proxyIn :two .",
+        ":x rico:hasOrHadInstantiation [ rico:hasOrHadDerivedInstantiation :tape ] .",
+        '[] a rico:Rule ; rico:title "Closed for 75 years" ; rico:regulatesOrRegulated :x .',
+        ':x <http://purl.org/dc/terms/accessRights> "Restricted" .',
+        ":x <http://purl.org/dc/terms/accessRights> <https://vocabulary.example/embargoedAccess> .",
+        ':x rico:hasOrHadInstantiation [ :embargoUntil "2060" ] .',
+    ],
+)
+def test_a_restriction_in_ric_o_is_found_however_it_is_said(way):
+    record = f'{RICO}\n:x a rico:Record ; rico:title "Other" .\n'
+    assert Archive(record).public.labels("Item") == ["Nets", "Other"]
+    assert Archive(record + way).public.labels("Item") == ["Nets"]
+
+
+@pytest.mark.parametrize(("status", "people"), [("approved", ["Ann Quay"]), ("inProcess", [])])
+def test_an_authority_record_that_is_not_approved_waits(status, people):
+    stated = EAC.replace("</control>", f"<publicationStatus>{status}</publicationStatus></control>")
+    assert Archive(stated).public.labels("Person") == people
+
+
+def test_coordinates_are_no_part_of_a_places_name():
+    place = "<geogname><part>Hull</part><geographiccoordinates>53.7, -0.3</geographiccoordinates></geogname>"
+    archive = Archive(ead(unit("Open", f"<controlaccess>{place}</controlaccess>")))
+    assert (archive.public.labels("Place"), "53.7" in archive.staff) == (["Hull"], True)
+
+
+@pytest.mark.parametrize(
+    ("inside", "attributes", "is_public"),
+    [
+        ('<odd type="publicationStatus"><p>draft</p></odd>', "", False),
+        ('<odd type="publicationStatus"><p>Published</p></odd>', "", True),
+        ('<accessrestrict type="closed"/>', "", False),
+        ('<accessrestrict type="open"><p>No restrictions.</p></accessrestrict>', "", True),
+        ("<accessrestrict><head>Closed to researchers</head></accessrestrict>", "", False),
+        ("<accessrestrict><head>Conditions Governing Access</head><p/></accessrestrict>", "", True),
+        ("", 'altrender="restricted"', False),
+        ("", 'altrender="bold"', True),
+    ],
+)
+def test_a_restriction_outside_a_units_text_counts(inside, attributes, is_public):
+    assert (
+        Archive(ead(unit("Nets", inside, attributes))).public.labels("Item") == ["Nets"] * is_public
+    )
