@@ -8,6 +8,7 @@ import api
 from api.http.app import ROUTERS
 from api.operations.linking import find_matches
 from api.operations.media import attach
+from kb.answers.crosswalk import VOCABULARIES
 from kb.changes.matching import decide
 from kb.derivation.graph.matches import Match
 from kb.model.progress import SILENT
@@ -61,7 +62,7 @@ def answers(kb, words, ids=()):
     ]
     assert left_out == [], "add these to tests/support/public.py"
     exports = export_answers(kb, kb.parent)
-    assert exports.keys() == set(FORMATS)
+    assert exports.keys() == {*FORMATS, *VOCABULARIES}
     return found | exports
 
 
