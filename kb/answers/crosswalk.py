@@ -10,9 +10,9 @@ from typing import NamedTuple
 from kb.model.errors import NotFoundError
 from kb.model.kinds import period_of
 from kb.model.rdf import PREFIXES, RDF, RDFS, SKOS, VV, XSD, Graph, is_literal, lexical, literal
+from kb.storage.generations import Triple
 
 VOCABULARIES = ("rico", "crm", "schema")
-Statement = tuple[str, str, str]
 
 
 class _Rule(NamedTuple):
@@ -57,7 +57,7 @@ class Crosswalk:
         other = VV.Concept if SKOS.Concept in types else "" if types else VV.Outside
         return next((own for own in self._classes if own in types), other)
 
-    def statements(self, graph: Graph, node: str, is_staff: bool = False) -> Iterator[Statement]:
+    def statements(self, graph: Graph, node: str, is_staff: bool = False) -> Iterator[Triple]:
         """Some may come twice."""
         if (sort := self._sort(graph, node)) not in self._classes:
             return
@@ -74,7 +74,7 @@ class Crosswalk:
 
 def _filled(
     patterns: list[list[str]], graph: Graph, node: str, predicate: str, value: str
-) -> Iterator[Statement]:
+) -> Iterator[Triple]:
     def term(word: str) -> str:
         match word:
             case "$value":

@@ -23,6 +23,7 @@ from kb.model.folding import in_both_scripts
 from kb.model.progress import Progress
 from kb.model.rdf import RDFS, SKOS, Graph, from_oxigraph
 from kb.model.scripts import has_han, has_hangul
+from kb.storage.generations import Triple
 
 _TO_BIRTH = [f"http://www.wikidata.org/prop/{step}P569" for step in ("", "statement/value/")]
 _TRIES, _LONGEST_WAIT, _UNSTATED_WAIT = 5, 600, 60
@@ -34,7 +35,6 @@ _PASSING = (
     TimeoutError,
     ConnectionResetError,
 )
-Row = tuple[str, str, str]
 
 
 class _PassingError(RemoteError):
@@ -171,8 +171,8 @@ class Lookup:
             raise self._failure("it failed for every name")
         return graph
 
-    def _rows(self, content: bytes) -> list[Row]:
-        answer, rows = json.loads(content), list[Row]()
+    def _rows(self, content: bytes) -> list[Triple]:
+        answer, rows = json.loads(content), list[Triple]()
         for binding in answer["results"]["bindings"]:
             alone = {"head": answer["head"], "results": {"bindings": [binding]}}
             try:
@@ -184,7 +184,7 @@ class Lookup:
                 self.skipped += 1
         return rows
 
-    def _ask(self, query: str) -> tuple[list[Row], bool]:
+    def _ask(self, query: str) -> tuple[list[Triple], bool]:
         self._client.setQuery(query)
         tries_left = _TRIES
         while True:

@@ -94,9 +94,12 @@ def exact_query(schema: Schema, words: list[Word]) -> Query:
     return _any([Query.term_query(schema, "exact", spelling, "basic") for spelling in spellings])
 
 
-def _name_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
-    exact = exact_query(schema, words)
-    in_names = _all([phrase_query(schema, "names", word.phrase) for word in words])
+def _each_in(schema: Schema, asked: Asked, *fields: str) -> Query:
+    return _all([_any([q for w in ws for q in _within(schema, w, *fields)]) for ws in asked.wanted])
+
+
+def _name_tiers(schema: Schema, asked: Asked) -> list[Tier]:
+    exact, in_names = exact_query(schema, asked.words), _each_in(schema, asked, "names")
     return [
         Tier(_all([exact, in_names]), "name_length"),
         Tier(_any([exact, in_names]), "name_length"),
@@ -104,26 +107,16 @@ def _name_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
 
 
 def search_tiers(schema: Schema, asked: Asked) -> list[Tier]:
-    def each_in(*fields: str) -> Query:
-        return _all(
-            [_any([q for w in ws for q in _within(schema, w, *fields)]) for ws in asked.wanted]
-        )
-
-    exact, in_names = exact_query(schema, asked.words), each_in("names")
-    tiers = [
-        Tier(_any([exact, in_names]), "name_length"),
-        Tier(each_in("names", "about"), "text_length"),
-        Tier(each_in("names", "about", "text"), "text_length"),
+    first, *tiers = _name_tiers(schema, asked)
+    tiers += [
+        Tier(_each_in(schema, asked, "names", "about"), "text_length"),
+        Tier(_each_in(schema, asked, "names", "about", "text"), "text_length"),
     ]
     # Spaces do not count in Hangul, so 가수 is in 갔다가 수복. It comes after a word that starts so.
     korean = [ws[0].korean for ws in asked.wanted if len(ws) == 1 and len(ws[0].korean) > 1]
     starts = [Query.regex_query(schema, "korean", f"{word}.*") for word in korean]
     whole = [Tier(_all([query, *starts]), order) for query, order in tiers if starts]
-    first, last = (
-        Tier(_all([exact, in_names]), "name_length"),
-        Tier(Query.all_query(), "text_length"),
-    )
-    return [first, *whole, *tiers, last]
+    return [first, *whole, *tiers, Tier(Query.all_query(), "text_length")]
 
 
 def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
@@ -133,7 +126,8 @@ def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
     loose = [(Occur.Should, phrase_query(schema, "names", (token,))) for token in typed]
     steps = [*range(len(loose), 1, -(len(loose) // _MOST_STEPS + 1)), 1]
     looser = [sounds, *(Query.boolean_query(loose, least) for least in steps)]
-    return _name_tiers(schema, words) + [Tier(query, "name_length") for query in looser]
+    each = Asked(tuple((word,) for word in words), ())
+    return _name_tiers(schema, each) + [Tier(query, "name_length") for query in looser]
 
 
 def to_query(schema: Schema, criteria: Criteria, asked: Asked) -> Query:
