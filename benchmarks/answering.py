@@ -1,5 +1,6 @@
 """Queries, pages and searches through a running server."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -24,6 +25,10 @@ from benchmarks.loading import Figure, peer
 from benchmarks.processes import VIVAVOCE, free_port, listening, timed
 from kb.answers.query.jobs import SPARQL_JSON
 from kb.model.rdf import PREFIXES
+from kb.model.views import View
+from kb.storage.directory import Directory
+from kb.storage.replicas import replica_folder
+from kb.storage.settings import write_settings
 
 _PROLOGUE = "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items())
 _PAGE = """query($person: ID, $event: ID) { items(first: 20, filter: {person: $person, event: $event}) {
@@ -38,6 +43,9 @@ def client_of(address: str) -> httpx.Client:
 @contextmanager
 def serving(kb: Path) -> Iterator[str]:
     port = free_port()
+    if not Directory(kb).settings_file.exists():
+        # As in the default install, which has no replica.
+        write_settings(Directory(kb).settings_file, {"replica_from": 10**8})
     with listening([*VIVAVOCE, "serve", "--kb", kb, "--port", str(port)], port) as address:
         yield address
 
@@ -61,6 +69,25 @@ def _rows(reply: httpx.Response) -> Counter[str]:
     )
 
 
+@contextmanager
+def _with_replica(kb: Path) -> Iterator[str]:
+    """A second server, on a copy. Its files are links, and none is written to."""
+    copy = Directory(kb.with_name("replicated"))
+    shutil.rmtree(copy.path, ignore_errors=True)
+    shutil.copytree(kb, copy.path, copy_function=os.link)
+    write_settings(copy.settings_file, {})
+    folder = replica_folder(copy.generations / copy.pointer().generation, View.PUBLIC)
+    with serving(copy.path) as address:
+        start = time.monotonic()
+        while not folder.is_dir():
+            if time.monotonic() - start > 900:
+                sys.exit("The replica was not built. Is sparq-rdf installed?")
+            time.sleep(0.2)
+        print(f"| Building the replica | {time.monotonic() - start:.0f} s |")
+        yield address
+    shutil.rmtree(copy.path)
+
+
 def whole_archive_queries(work: Path, scale: int) -> Iterator[Figure]:
     """The console's examples that read all of any archive."""
     kb, triples = work / f"kb{scale}", work / "public.nt"
@@ -71,12 +98,14 @@ def whole_archive_queries(work: Path, scale: int) -> Iterator[Figure]:
     Store(work / "oxigraph-examples").optimize()
     setup = f"ld_add('{triples}', '{stores.VIRTUOSO_GRAPH}');\nrdf_loader_run();\ncheckpoint;\n"
     with (
+        _with_replica(kb) as fast,
         serving(kb) as ours,
         stores.oxigraph(work / "oxigraph-examples") as oxigraph,
         stores.virtuoso(work / "virtuoso", setup, 1_000_000) as virtuoso,
     ):
         endpoints = {
             "ours": (client_of(ours), "/sparql"),
+            "replica": (client_of(fast), "/sparql"),
             "oxigraph": (client_of(oxigraph), "/query"),
             "virtuoso": (client_of(virtuoso), f"/sparql?default-graph-uri={stores.VIRTUOSO_GRAPH}"),
         }
@@ -88,16 +117,21 @@ def whole_archive_queries(work: Path, scale: int) -> Iterator[Figure]:
                 return client.post(path, data={"query": query}, headers={"Accept": SPARQL_JSON})
 
             expected = _rows(ask("ours"))
-            if not expected or _rows(ask("oxigraph")) != expected:
-                sys.exit(f"oxigraph serve disagrees on {example.name}.")
+            for name in ("oxigraph", "replica"):
+                if not expected or _rows(ask(name)) != expected:
+                    sys.exit(f"{name} disagrees on {example.name}.")
             third = ask("virtuoso")
-            agreeing = ["ours", "oxigraph"] + ["virtuoso"] * (
+            agreeing = ["ours", "replica", "oxigraph"] + ["virtuoso"] * (
                 third.is_success and _rows(third) == expected
             )
             runs = [[_milliseconds(partial(ask, name)) for name in agreeing] for _ in range(3)]
             for name, own in zip(agreeing, zip(*runs, strict=True), strict=True):
                 times[name][example.name] = median(own)
-    for name, label in (("oxigraph", "`oxigraph serve`"), ("virtuoso", "Virtuoso")):
+    for name, label in (
+        ("oxigraph", "`oxigraph serve`"),
+        ("virtuoso", "Virtuoso"),
+        ("replica", "the replica"),
+    ):
         own_mean, theirs = (
             geometric_mean(times[n][q] for q in times[name]) for n in ("ours", name)
         )

@@ -18,6 +18,7 @@ from kb.model.rdf import ntriple
 from kb.model.views import View
 from kb.storage.durable import seal_tree
 from kb.storage.leases import LEASE, index_folder
+from kb.storage.replicas import replica_folder
 
 Triple = tuple[str, str, str]
 
@@ -79,6 +80,12 @@ def copy_views(source: Path, target: Path) -> None:
     for view in View:
         copy_store(source / view, target / view)
         copy_index(index_folder(source, view), index_folder(target, view))
+
+
+def keep_replica(source: Path, target: Path, view: View) -> None:
+    """Of a view that has not changed. Or the public could tell that something withheld has."""
+    if replica_folder(source, view).is_dir():
+        copy_index(replica_folder(source, view), replica_folder(target, view))
 
 
 def scattered_views(generation: Path) -> list[View]:

@@ -37,6 +37,7 @@ class Settings:
     query_depth: int = 64
     result_mb: int = 64
     upload_mb: int = 64
+    replica_from: int = 2000
     workers: int = 2
     queue_length: int = 32
     lock_seconds: float = 60.0

@@ -5,6 +5,7 @@ import re
 from pyoxigraph import Store
 
 from kb.model.errors import QueryError
+from kb.model.messages import worded
 from kb.model.rdf import PREFIXES
 
 OPAQUE = (
@@ -82,11 +83,19 @@ def syntax_error(query: str, fault: SyntaxError) -> QueryError:
         return QueryError(f"This is not a valid SPARQL query: {str(fault.msg)[:300]}.")
     line, column = int(place[1]), int(place[2])
     shown = "".join(query.split("\n")[line - 1 : line])[max(0, column - 120) : column + 60].strip()
-    advice = "Look just before there for a missing . or ; or bracket."
+    advice = worded("Look just before there for a missing . or ; or bracket.")
     if "Prefix not found" in str(fault.msg):
-        advice = f"A prefix may be undeclared (predeclared: {', '.join(PREFIXES)})."
+        advice = worded(
+            "A prefix may be undeclared (predeclared: {known}).", known=", ".join(PREFIXES)
+        )
     elif reason := re.search(r": expected ([A-Z][a-z]* [a-z].*)", str(fault.msg)):
         advice = f"{reason[1][:200]}."
+    message = worded("This is not a valid SPARQL query: error at {at}.", at=f"{line}:{column}")
     return QueryError(
-        f"This is not a valid SPARQL query: error at {line}:{column}. {advice}\n{line}: {shown}"
+        worded(
+            f"{{message}} {{advice}}\n{line}: {{shown}}",
+            message=message,
+            advice=advice,
+            shown=shown,
+        )
     )

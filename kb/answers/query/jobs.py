@@ -52,12 +52,14 @@ class Job:
     base_iri: str
     query: Query
     limits: Limits
+    on_replica: bool = False
 
 
 @dataclass(frozen=True)
 class Answer:
     media_type: str
     content: bytes
+    warnings: tuple[str, ...] = ()
 
 
 def send(pipe: IO[bytes], message: object) -> None:

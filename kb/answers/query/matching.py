@@ -1,17 +1,14 @@
 """`?x vv:matches "words"` in a query, replaced by what a search for the words finds."""
 
-import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode, QuerySolutions, Store
 
-from kb.answers.query.guard import OPAQUE
+from kb.answers.query.tokens import our_terms, tokens_of
 from kb.model.errors import QueryError
-from kb.model.rdf import PREFIXES, VV
 
 MOST_MATCHES, _MOST_SEARCHES = 50_000, 8
-_TOKEN = re.compile(rf"{OPAQUE}|[?$]\w+|[\w:-]+(?:\.[\w:-]+)*|\S", re.S)
 _AFTER_A_PATTERN = (*".{}", "FILTER", "OPTIONAL", "MINUS", "BIND", "VALUES", "GRAPH", "LATERAL")
 _USAGE = 'vv:matches takes a variable and one plain string: ?item vv:matches "ferry" .'
 
@@ -22,13 +19,9 @@ class _Use(NamedTuple):
 
 
 def _uses(tokens: list[str]) -> Iterator[_Use]:
-    prefixes = {f"{prefix}:": f"<{iri}>" for prefix, iri in PREFIXES.items()}
-    for at, token in enumerate(tokens[:-2]):
-        if token.upper() == "PREFIX":
-            prefixes[tokens[at + 1]] = tokens[at + 2]
-        is_short = token.endswith(":matches") and prefixes.get(token[:-7]) == f"<{VV.iri}>"
+    for at, name in our_terms(tokens[:-2]):
         # Only as a predicate, so that a query can still ask the ontology about the term.
-        if (is_short or token == f"<{VV.matches}>") and (
+        if name == "matches" and (
             tokens[at + 1][0] in "\"'" or tokens[at - 1] == ";" or _starts(tokens, at - 1)
         ):
             if tokens[at + 1][0] not in "\"'" or tokens[at + 2] in (",", "@", "^"):
@@ -66,7 +59,7 @@ def with_matches(query: str, search: Callable[[str], list[str]]) -> str:
     """`search` gives the IRIs that some words find. Every line keeps its number."""
     if "matches" not in query:
         return query
-    found = [token for token in _TOKEN.finditer(query) if token[0][0] != "#"]
+    found = tokens_of(query)
     tokens = [token[0] for token in found]
     uses = list(_uses(tokens))
     if len(uses) > _MOST_SEARCHES:

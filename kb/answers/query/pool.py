@@ -1,5 +1,6 @@
 """The query workers, their queue, and the watch on their time and memory."""
 
+import math
 import os
 import pickle
 import queue
@@ -8,23 +9,33 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
 from kb.answers.query.jobs import Answer, Job, Limits, receive, send
+from kb.answers.query.replica import is_for_replica
 from kb.model.errors import LimitError, OverloadError, QueryError
+from kb.model.views import View
+from kb.storage.replicas import replica_folder
 
 _WATCH_SECONDS = 0.02
-_PACKAGES = str(Path(__file__).resolve().parents[2])
+_PACKAGES = str(Path(__file__).resolve().parents[3])
+_REPLICA_SHARE, _REPLICA_SECONDS = 3, 10.0
+
+
+def python_running(module: str) -> list[str]:
+    """The command that runs a module's `main`."""
+    program = f"import sys; sys.path.append(sys.argv[1]); import {module} as m; m.main()"
+    # -P: a folder called kb in the working directory must not be imported.
+    return [sys.executable, "-P", "-c", program, _PACKAGES]
 
 
 class _Worker:
     def __init__(self) -> None:
-        # -P: a folder called kb in the working directory must not be imported.
-        program = "import sys; sys.path.append(sys.argv[1]); import kb.answers.query.worker as w; w.main()"
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", program, _PACKAGES],
+            python_running("kb.answers.query.worker"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -47,12 +58,12 @@ class _Worker:
     def alive(self) -> bool:
         return self._stopped_for is None and self._process.poll() is None
 
-    def run(self, job: Job) -> Answer:
+    def run(self, job: Job, spent: float = 0) -> Answer:
         try:
             if not self._ready:
                 receive(self._replies)
                 self._ready = True
-            self._running = (job.limits, time.monotonic())
+            self._running = (job.limits, time.monotonic() - spent)
             send(self._jobs, job)
             reply: Answer | Exception = receive(self._replies)
         except BaseException as error:
@@ -78,13 +89,18 @@ class _Worker:
                     f"The query timed out: it ran past the time limit of {limits.seconds:g} s. "
                     "Narrow it, or add a LIMIT."
                 )
-            elif limits.memory_mb and self._usage.memory_info().rss > limits.memory_mb << 20:
+            elif limits.memory_mb and self._own_bytes() > limits.memory_mb << 20:
                 self._stopped_for = LimitError(
                     f"The query needed more than the memory limit of {limits.memory_mb} MB. "
                     "Narrow it, or sort and group less."
                 )
             if self._stopped_for:
                 self._process.kill()
+
+    def _own_bytes(self) -> int:
+        """Without the files that it maps, such as a replica, where the system tells them apart."""
+        memory = self._usage.memory_info()
+        return int(memory.rss - getattr(memory, "shared", 0))
 
     def close_stores(self) -> None:
         with suppress(OSError):
@@ -96,6 +112,16 @@ class _Worker:
         for pipe in (self._jobs, self._replies):
             with suppress(OSError):
                 pipe.close()
+
+
+def _has_replica(job: Job) -> bool:
+    query = job.query
+    return (
+        isinstance(job.source, Path)
+        and replica_folder(job.source, View(job.view)).is_dir()
+        and not (query.default_graphs or query.named_graphs)
+        and is_for_replica(query.text)
+    )
 
 
 class Pool:
@@ -115,13 +141,26 @@ class Pool:
             worker = self._living(self._idle.get(timeout=job.limits.seconds))
         except queue.Empty:
             raise OverloadError from None
+        started = time.monotonic()
+        try:
+            if _has_replica(job):
+                # It can be far slower than Oxigraph too, so it gets only a share of the time.
+                share = (job.limits.seconds or math.inf) / _REPLICA_SHARE
+                limits = replace(job.limits, seconds=min(share, _REPLICA_SECONDS))
+                with suppress(QueryError, OSError):
+                    return self._watched(worker, replace(job, limits=limits, on_replica=True))
+                worker = self._living(worker)
+            return self._watched(worker, job, time.monotonic() - started)
+        finally:
+            self._idle.put(self._living(worker))
+
+    def _watched(self, worker: _Worker, job: Job, spent: float = 0) -> Answer:
         self._busy.add(worker)
         self._wake.set()
         try:
-            return worker.run(job)
+            return worker.run(job, spent)
         finally:
             self._busy.discard(worker)
-            self._idle.put(self._living(worker))
 
     def _living(self, worker: _Worker) -> _Worker:
         if worker.alive or self._closed:

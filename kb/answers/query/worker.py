@@ -7,16 +7,25 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pyoxigraph import NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, Store
+from pyoxigraph import (
+    NamedNode,
+    QueryResultsFormat,
+    QueryTriples,
+    RdfFormat,
+    Store,
+    parse_query_results,
+)
 
 from kb.answers.external.address import Address
 from kb.answers.query.guard import check_depth, check_syntax, refuse_service, syntax_error
 from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, Answer, Job, receive, send
 from kb.answers.query.matching import MOST_MATCHES, with_matches
+from kb.answers.query.slips import slips_in
 from kb.model.errors import FormatError, LimitError, QueryError, RemoteError
 from kb.model.rdf import PREFIXES
 from kb.model.views import View
 from kb.storage.leases import index_folder, open_view
+from kb.storage.replicas import replica_folder
 
 if TYPE_CHECKING:
     from kb.storage.search.index import Index
@@ -49,7 +58,7 @@ def _dataset(job: Job) -> dict[str, Any]:
         raise QueryError(f"A graph must be named by an absolute IRI: {error}.") from None
 
 
-def _search(stores: "_Stores", job: Job, words: str) -> list[str]:
+def _search(stores: "Stores", job: Job, words: str) -> list[str]:
     if isinstance(job.source, Address):
         raise QueryError("vv:matches does not reach an external store. Use /search, or CONTAINS.")
     from kb.storage.search.criteria import Criteria
@@ -59,54 +68,64 @@ def _search(stores: "_Stores", job: Job, words: str) -> list[str]:
         raise QueryError(
             f"{words!r} matches {count:,} things, and vv:matches takes {MOST_MATCHES:,}. Add a word."
         )
-    return [thing.iri for thing in index.every(criteria)]
+    return index.iris(criteria)
 
 
-def _evaluate(stores: "_Stores", job: Job) -> Any:
-    text = with_matches(job.query.text, lambda words: _search(stores, job, words))
-    if text != job.query.text:
-        check_syntax(job.query.text, job.base_iri)
-        refuse_service(text)
+def _evaluate(stores: "Stores", job: Job) -> Any:
+    text = job.query.text
+    if job.on_replica or "matches" in text:
+        check_syntax(text, job.base_iri)
+    if (matched := with_matches(text, lambda words: _search(stores, job, words))) != text:
+        refuse_service(matched)
     if isinstance(job.source, Address):
         from kb.answers.external.forwarding import forward
 
         return forward(job, job.source)
+    if job.on_replica:
+        prologue = "".join(f"PREFIX {prefix}: <{iri}> " for prefix, iri in PREFIXES.items())
+        replica = stores.replica(job.source, job.view)
+        found = replica.query_json(f"BASE <{job.base_iri}> {prologue}{matched}")
+        return parse_query_results(found, QueryResultsFormat.JSON)
     store = stores.get(job.source, job.view)
-    return store.query(text, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
+    return store.query(matched, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
 
 
-def answer(stores: "_Stores", job: Job) -> Answer:
+def answer(stores: "Stores", job: Job) -> Answer:
     query, output = job.query, _BoundedBuffer(job.limits.result_mb)
     try:
         check_depth(query.text, job.limits.depth)
         refuse_service(query.text)
-        result = _evaluate(stores, job)
+        result, source = _evaluate(stores, job), job.source
+        slips = (
+            slips_in(query.text, stores.get(source, job.view)) if isinstance(source, Path) else ()
+        )
         if isinstance(result, QueryTriples):
             if query.graph_type is None:
                 raise FormatError(
                     f"This query gives a graph. Ask for {', '.join(GRAPH_TYPES.values())}."
                 )
             result.serialize(output, RdfFormat.from_media_type(query.graph_type))
-            return Answer(query.graph_type, output.getvalue())
+            return Answer(query.graph_type, output.getvalue(), slips)
         if query.result_type is None:
             raise FormatError(
                 f"This query gives a table. Ask for {', '.join(RESULT_TYPES.values())}."
             )
         result.serialize(output, QueryResultsFormat.from_media_type(query.result_type))
-        return Answer(query.result_type, output.getvalue())
+        return Answer(query.result_type, output.getvalue(), slips)
     except SyntaxError as fault:
         raise syntax_error(query.text, fault) from None
-    except (RuntimeError, ValueError) as error:
+    except (RuntimeError, ValueError, ImportError) as error:
         raise QueryError(f"The query could not be evaluated: {error}.") from None
 
 
-class _Stores:
+class Stores:
     """The open views of one generation."""
 
     def __init__(self) -> None:
         self._leases = ExitStack()
         self._open: dict[tuple[Path, str], Store] = {}
         self._indexes: dict[str, Index] = {}
+        self._replicas: dict[str, Any] = {}
 
     def get(self, generation: Path, view: str) -> Store:
         if any(opened != generation for opened, _ in self._open):
@@ -124,7 +143,16 @@ class _Stores:
             self._indexes[view] = Index(index_folder(generation, View(view)), base_iri)
         return self._indexes[view]
 
+    def replica(self, generation: Path, view: str) -> Any:
+        import sparq
+
+        self.get(generation, view)
+        if view not in self._replicas:
+            self._replicas[view] = sparq.Graph.open(str(replica_folder(generation, View(view))))
+        return self._replicas[view]
+
     def close(self) -> None:
+        self._replicas.clear()
         self._open.clear()
         self._indexes.clear()
         self._leases.close()
@@ -139,7 +167,7 @@ def _end_after(seconds: float) -> None:
 def main() -> None:
     """Ends with EOFError when the pool closes the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    stores = _Stores()
+    stores = Stores()
     send(sys.stdout.buffer, None)
     while True:
         job: Job | None = receive(sys.stdin.buffer)
