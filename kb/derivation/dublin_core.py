@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from hashlib import blake2b
 
-from kb.model.kinds import period_of, short_id
+from kb.model.kinds import period_of, short_id, speakers_of
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, is_literal, lexical
 from kb.model.schema.ontology import in_language
 from kb.model.values.languages import LANGUAGES
@@ -55,11 +55,12 @@ def _text(graph: Graph, term: str) -> str:
 
 def dublin_core(graph: Graph, item: str) -> list[tuple[str, str]]:
     """In an order that depends on the values alone, but with the label and the IRI first."""
-    said = graph.about(item)
+    said, speakers = graph.about(item), speakers_of(graph, item)
     found = {
         (ELEMENT_OF[predicate], term if predicate == DCTERMS.isPartOf else _text(graph, term))
         for predicate in said.keys() & ELEMENT_OF.keys()
         for term in said[predicate]
+        if predicate != DCTERMS.contributor or term not in speakers
     }
     found |= {("type", _DCMI_TYPES[t]) for t in said.get(RDF.type, ()) if t in _DCMI_TYPES}
     found.add(("date", period_of(graph, item)))

@@ -46,3 +46,8 @@ class OverloadError(VivavoceError):
 
     def __init__(self) -> None:
         super().__init__("Too many queries are waiting. Try again in a few seconds.")
+
+
+def message_of(error: BaseException) -> str:
+    """Unlike `str`, it keeps what a message needs to be translated."""
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from enum import StrEnum
 
-from kb.model.rdf import VV, Graph
+from kb.model.rdf import DC, DCTERMS, SKOS, VV, Graph
 
 
 class Kind(StrEnum):
@@ -26,7 +26,17 @@ class Kind(StrEnum):
 
 CONTAINERS = (Kind.PROJECT, Kind.COLLECTION, Kind.RECORD_SET)
 TESTIMONY = (Kind.ITEM, Kind.INTERVIEW)
-BOOKKEEPING = (VV.valueOrder, VV.formerId, VV.orderKey, VV.valueLanguage)
+MEDIA = (
+    *(VV.VideoRecording, VV.AudioRecording, VV.Transcript, VV.Photograph),
+    *(VV.Document, VV.Artefact, VV.Envelope),
+)
+RESTATED = (
+    *(VV.cataloguedUnder, VV.includedIn, VV.documentedIn, VV.resultOf, VV.participant, VV.date),
+    *(VV.createdOn, DC.date, DC.title, DC.description, DCTERMS.spatial),
+    *(SKOS.prefLabel, SKOS.inScheme),
+)
+"""Properties of a thing that only say again what others do."""
+BOOKKEEPING = (VV.valueOrder, VV.formerId, VV.orderKey, VV.valueLanguage, *RESTATED)
 """Properties that say nothing to a reader."""
 
 _ORDER = list(Kind)
@@ -58,3 +68,8 @@ def period_of(graph: Graph, node: str) -> str:
     """Its bounds in ISO 8601: a day, or an interval with .. for an end that is not known."""
     days = [graph.text(node, bound) for bound in (VV.earliest, VV.latest)]
     return "/".join(dict.fromkeys(day or ".." for day in days)) if any(days) else ""
+
+
+def speakers_of(graph: Graph, node: str) -> set[str]:
+    """They are stated as contributors too, and are not to be listed again as those."""
+    return {*graph.objects(node, VV.narrator), *graph.objects(node, VV.interviewer)}

@@ -38,6 +38,8 @@ XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 SH = Namespace("http://www.w3.org/ns/shacl#")
 SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
 VOID = Namespace("http://rdfs.org/ns/void#")
+DC = Namespace("http://purl.org/dc/elements/1.1/")
+DCAM = Namespace("http://purl.org/dc/dcam/")
 DCTERMS = Namespace("http://purl.org/dc/terms/")
 
 PREFIXES = {

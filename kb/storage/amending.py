@@ -11,7 +11,15 @@ from kb.derivation.ties import Tally, Topic
 from kb.model.kinds import Kind, short_id
 from kb.model.rdf import DCTERMS, RDF, VV
 from kb.model.views import View
-from kb.storage.generations import Triple, compact, copy_views, loan_topic, quads, writable_store
+from kb.storage.generations import (
+    Triple,
+    compact,
+    copy_views,
+    keep_replica,
+    loan_topic,
+    quads,
+    writable_store,
+)
 from kb.storage.leases import index_folder
 from kb.storage.search.building import IndexWriter, as_document
 from kb.storage.search.entries import NAMES, Entries
@@ -118,6 +126,8 @@ def write_amended(
     for view, difference in differences.items():
         if any(difference):
             _amend_store(folder / view, difference)
+        else:
+            keep_replica(previous, folder, view)
     public = _Reindexing(graphs[View.PUBLIC], differences[View.PUBLIC], None)
     staff = _Reindexing(graphs[View.STAFF], differences[View.STAFF], public)
     loans = public.write(folder, View.PUBLIC, revision) | staff.write(folder, View.STAFF, revision)
@@ -139,4 +149,6 @@ def write_compacted(previous: Path, folder: Path, views: Iterable[View]) -> None
     copy_views(previous, folder)
     for view in views:
         compact(folder / view)
+    for view in View:
+        keep_replica(previous, folder, view)
     Update(previous.name, [], [], [], [], {}, []).write(folder)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Store, Variable
 
-from kb.model.rdf import DCTERMS, PREFIXES, Graph, from_oxigraph
+from kb.model.rdf import DCTERMS, PREFIXES, Graph, from_oxigraph, is_literal
 from kb.storage.generations import Triple
 
 _HAS_PART = NamedNode(DCTERMS.hasPart)
@@ -40,6 +40,8 @@ class StoreGraph(Graph):
         return self.about(subject).get(predicate, [])
 
     def _read(self, subject: str) -> dict[str, list[str]]:
+        if is_literal(subject):
+            return {}
         named, store = NamedNode(subject), self._store
         rows: Any
         if next(store.quads_for_pattern(named, _HAS_PART, None), None):

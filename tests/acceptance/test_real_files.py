@@ -50,7 +50,7 @@ def test_dspace(shared, kb):
     assert values(kb, "?i a vv:Item ; dcterms:identifier ?x", "public") == sorted(
         file.read_text().strip() for file in shared.glob("real/dspace-exports/**/handle")
     )
-    assert len(values(kb, "?i dcterms:creator ?x", "public")) == 6
+    assert len(values(kb, "?i a vv:Item ; dcterms:creator ?x", "public")) == 6
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,8 @@ def test_every_term_has_a_definition_and_four_labels(ontology):
     for term in terms:
         labels = ontology.objects(term, RDFS.label | SKOS.prefLabel)
         assert {label.language.lower() for label in labels} == LANGUAGES, term
-        assert any(ontology.objects(term, SKOS.definition | RDFS.comment)), term
+        is_only_named = str(term).startswith(CONCEPT["contentType/"])
+        assert is_only_named or any(ontology.objects(term, SKOS.definition | RDFS.comment)), term
 
 
 def test_every_term_of_ours_that_is_used_is_defined(ontology, staff_export):
@@ -68,6 +69,7 @@ def test_every_outside_term_exists_in_its_specification(namespace, shared, ontol
 
 def test_no_other_outside_vocabulary_is_used(ontology):
     known = (*SPECS, "https://w3id.org/vivavoce/", str(OWL), str(RDF), str(RDFS), str(rdflib.XSD))
+    known += (str(rdflib.VANN),)
     assert {t for t in iris(ontology, parsed("shapes")) if not str(t).startswith(known)} == set()
 
 

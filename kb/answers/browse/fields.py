@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kb.answers.browse.views import Named
-from kb.model.kinds import BOOKKEEPING
+from kb.model.kinds import BOOKKEEPING, speakers_of
 from kb.model.order import typed_place
 from kb.model.rdf import (
     DCTERMS,
@@ -116,10 +116,13 @@ def fields_of(
         for field in (profile.fields.values() if profile else ())
         if field.roles_from
     }
-    found, covered = [], set()
+    found, speakers = [], speakers_of(graph, iri)
+    covered = {(DCTERMS.contributor, term) for term in speakers}
     for field in profile.fields.values() if profile else ():
-        if field.path in said and profile:
-            terms = graph.objects(iri, field.path)
+        terms = graph.objects(iri, field.path)
+        if field.path == DCTERMS.contributor and not field.copy_when:
+            terms = [term for term in terms if term not in speakers]
+        if terms and profile:
             values = [
                 value(
                     term,
@@ -134,7 +137,7 @@ def fields_of(
                 values = in_order(field.path, values)
                 found.append(FieldValues(field.path, field.name, label, clause, values, True))
             copies = (*ontology.entailed(field.path)[0], field.copy_to)
-            covered |= {(predicate, term) for predicate in copies for term in terms}
+            covered |= {(predicate, term) for predicate in copies if predicate for term in terms}
     for predicate in sorted(said.keys() - _DERIVED):
         if terms := [t for t in graph.objects(iri, predicate) if (predicate, t) not in covered]:
             name, label = (shorten(ontology.label(predicate, tag)) for tag in ("en", language))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from kb.answers.browse.views import OpenView
 from kb.model.errors import LimitError
-from kb.model.rdf import RDF, VV
+from kb.model.kinds import RESTATED
+from kb.model.rdf import DCTERMS, RDF, VV
 
 LONGEST_PATH, MOST_STATEMENTS = 8, 50_000
 _BATCH = 100
@@ -54,8 +55,8 @@ class _Search:
             side = int(len(edges[1]) < len(edges[0]))
             edge, edges[side] = edges[side], []
             for first in range(0, len(edge), _BATCH):
-                for step in self._steps(edge[first : first + _BATCH]):
-                    if step.end in reached[side]:
+                for step in sorted(self._steps(edge[first : first + _BATCH]), key=_is_vague):
+                    if step.end in reached[side] or step.predicate in RESTATED:
                         continue
                     reached[side][step.end] = step
                     edges[side].append(step.end)
@@ -68,6 +69,10 @@ class _Search:
                         ]
                         return _trail(reached[0], step.end)[::-1] + back
         return None
+
+
+def _is_vague(step: Step) -> bool:
+    return step.predicate == DCTERMS.contributor
 
 
 def _trail(reached: dict[str, Step | None], node: str) -> list[Step]:

@@ -1,5 +1,6 @@
 """A search's criteria from what a caller typed, and its result with labelled facets."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -8,10 +9,12 @@ from typing import Any
 from kb.answers.browse.views import OpenView
 from kb.derivation.graph.matches import is_own_id
 from kb.model.errors import QueryError
-from kb.model.kinds import Kind, short_id
+from kb.model.kinds import MEDIA, Kind, short_id
+from kb.model.rdf import SKOS
 from kb.model.values.dates import parse_date
 from kb.storage.search.building import FACETS
 from kb.storage.search.criteria import Criteria
+from kb.storage.search.entries import CLASSES, MEDIUM
 from kb.storage.search.highlights import Piece
 from kb.storage.search.index import Hit
 
@@ -25,7 +28,32 @@ ID_FILTERS = (
     "heritageElement",
 )
 _BY_ID = (*ID_FILTERS, "narrator", "interviewer", "interview", "parent")
-FILTERS = ("kind", "standard", "decade", *_BY_ID, "withheld")
+_FILTERS = ("kind", "standard", "decade", *_BY_ID, "withheld")
+
+
+def class_facets(view: OpenView) -> list[str]:
+    """Those whose values are terms: the medium, and what the shapes ask for."""
+    return [MEDIUM, *(name for name in view.schema.facets if name not in (*_FILTERS, MEDIUM))]
+
+
+def filter_names(view: OpenView) -> list[str]:
+    return [*_FILTERS, *class_facets(view)]
+
+
+def _class_filter(view: OpenView, name: str, value: str) -> str:
+    """A term is given by its IRI, or by the last part of that."""
+    everything = view.index.facets(Criteria(), (CLASSES,), 1)[CLASSES]
+    known = (key for key, _ in everything if key.startswith(f"{name} "))
+    if found := next((k for k in known if value in (k.partition(" ")[2], last_part(k))), None):
+        return found
+    terms = MEDIA if name == MEDIUM else view.schema.ontology.graph.subjects(SKOS.inScheme)
+    if term := next((t for t in terms if value in (t, last_part(t))), None):
+        return f"{name} {term}"
+    raise QueryError(f"There is no {name} {value!r}. The facets of a search give its values.")
+
+
+def last_part(iri: str) -> str:
+    return re.split("[/#]", iri)[-1]
 
 
 @dataclass(frozen=True)
@@ -65,6 +93,9 @@ def criteria_of(
             raise QueryError(
                 f"{name} takes an id or an IRI, not {value!r}. A search for it gives its id."
             )
+        if name in class_facets(view):
+            criteria = criteria.where(CLASSES, _class_filter(view, name, value))
+            continue
         criteria = criteria.where(
             name, standards[value] if name == "standard" else short_id(view.iri(value) or value)
         )
@@ -79,26 +110,30 @@ def facets_of(
     names: tuple[str, ...] = FACETS,
 ) -> dict[str, list[FacetValue]]:
     counted = view.index.facets(criteria, names, max(size, 30))
-    few = ("kind", "decade")
+    few = ("kind", "decade", CLASSES)
     counted = {name: found if name in few else found[:size] for name, found in counted.items()}
     values = [(name, value) for name, found in counted.items() for value, _ in found]
     labels = filter_labels(view, values, language)
     standards = {p.standard.iri: p.standard.id for p in view.schema.profiles.values()}
-    return {
-        name: [
-            FacetValue(
-                standards.get(value) or view.own_iri(value) or value, labels[name, value], count
-            )
-            for value, count in (sorted(found) if name == "decade" else found)
-        ]
-        for name, found in counted.items()
-    }
+    facets: dict[str, list[FacetValue]] = {name: [] for name in names if name != CLASSES}
+    facets |= {name: [] for name in class_facets(view) if CLASSES in names}
+    for name, found in counted.items():
+        for value, count in sorted(found) if name == "decade" else found:
+            label, shown_as = labels[name, value], name
+            if name == CLASSES:
+                shown_as, _, value = value.partition(" ")
+            given = standards.get(value) or view.own_iri(value) or value
+            if shown_as in facets and (name in few[:2] or len(facets[shown_as]) < size):
+                facets[shown_as].append(FacetValue(given, label, count))
+    return facets
 
 
 def filter_labels(
     view: OpenView, filters: Iterable[tuple[str, str]], language: str
 ) -> dict[tuple[str, str], str]:
     def node(name: str, value: str) -> str | None:
+        if name == CLASSES:
+            return value.partition(" ")[2]
         return (
             Kind(value).owl_class
             if name == "kind"

@@ -5,10 +5,12 @@ import re
 from collections.abc import Callable, Collection
 from functools import cache
 
+from kb.derivation.graph.classes import classes_of
 from kb.derivation.graph.implied_interviews import InterviewWriter
 from kb.derivation.graph.matches import KINDS
 from kb.derivation.graph.parts import WITH_PARTS, Carriers, write_parts
 from kb.derivation.graph.periods import bound_record, widen
+from kb.derivation.graph.restatements import restate, restate_place
 from kb.derivation.graph.segments import SegmentWriter
 from kb.derivation.graph.terms import Terms
 from kb.derivation.graph.unit_order import UnitOrder
@@ -27,7 +29,7 @@ from kb.model.folding import fold
 from kb.model.order import order_literal
 from kb.model.progress import Progress
 from kb.model.rdf import DCTERMS, RDFS, VV, Graph, literal
-from kb.model.schema.profile import Field, Nature, Profile
+from kb.model.schema.profile import Field, Nature
 from kb.model.values.model import (
     BirthYear,
     Contents,
@@ -123,6 +125,7 @@ class GraphBuilder:
         node = self.nodes[description.key]
         writer.classify(node, profile.iri)
         writer.add(node, DCTERMS.conformsTo, profile.standard.iri)
+        writer.add(node, VV.cataloguedUnder, profile.standard.iri)
         item = self.nodes.get(self._structure.items_of_files.get(description.key, ()))
         if item:
             writer.add(item, VV.carrier, node)
@@ -152,6 +155,7 @@ class GraphBuilder:
                         writer.add(item or node, VV.segment, segment)
                 elif isinstance(value, WITH_PARTS):
                     write_parts(writer, self.terms, description, node, value)
+            restate(writer, description, node, path, stated)
             if len(stated) > 1:
                 writer.add(node, VV.valueOrder, order_literal(path, stated))
         for field, value in description.read_as("extension", "applicant", "coverage"):
@@ -184,6 +188,8 @@ class GraphBuilder:
             writer.state(node, predicate, term)
             if predicate in (VV.narrator, VV.listedNarrator) and _is_person(value):
                 writer.classify(term, VV.Narrator)
+        if isinstance(value, Reference):
+            self._restate_reference(record, node, predicates[0], field, value)
         for role in filter(None, (value.role, *(value.notes if isinstance(value, Person) else ()))):
             key = ("involvement", *writer.veil(record.key), field.path, role, value.text, term)
             involvement = writer.part(key, VV.Involvement, f"{role}: {value.text}")
@@ -193,6 +199,19 @@ class GraphBuilder:
             writer.add(node, VV.involvement, involvement)
             writer.add(involvement, VV.role, literal(role))
             writer.add(involvement, VV.involves, term)
+
+    def _restate_reference(
+        self, record: Description, node: str, predicate: str, field: Field, reference: Reference
+    ) -> None:
+        stated_as = self.writer.ontology.entailed(predicate)[0]
+        for key in self._structure.link(record, field, reference).targets:
+            if key in self._records:
+                ours = (node, record.profile.types)
+                theirs = (self.nodes[key], self._records[key].profile.types)
+                if DCTERMS.isPartOf in stated_as:
+                    restate_place(self.writer, *ours, *theirs)
+                elif DCTERMS.hasPart in stated_as:
+                    restate_place(self.writer, *theirs, *ours)
 
     def _copy(
         self, record: Description, own: str, field: Field, place: int, terms: list[str]
@@ -238,10 +257,8 @@ class GraphBuilder:
 
     def _as_its_kind(self, record: Description, node: str) -> None:
         writer, profile = self.writer, record.profile
-        for field in _classifying(profile):
-            typed = "".join(fold(value.text) for value in record.values.get(field.path, ())[:1])
-            if fitting := [owl_class for end, owl_class in field.classes if typed.endswith(end)]:
-                writer.classify(node, fitting[0])
+        for owl_class in classes_of(record):
+            writer.classify(node, owl_class)
         for name in names_of(record, writer.ontology.lexicon):
             if isinstance(name, Place):
                 self.terms.places.node(record, name)
@@ -262,8 +279,11 @@ class GraphBuilder:
             for project in named_containers(typed, VV.project):
                 for collection in collections:
                     writer.state(collection, DCTERMS.isPartOf, writer.iri(project))
+                    writer.add(collection, VV.resultOf, writer.iri(project))
         if (unit := parent_component(typed)) and unit in self.nodes:
             writer.state(node, DCTERMS.isPartOf, self.nodes[unit])
+            above = self._records[unit].profile.types
+            restate_place(writer, node, typed.profile.types, self.nodes[unit], above)
         if VV.findingAid in typed.values:
             writer.state_if(node, VV.orderKey, self._order.of(typed))
             agency, aid = (typed.first_key(p) for p in (VV.repositoryCode, VV.findingAid))
@@ -279,11 +299,14 @@ class GraphBuilder:
             writer.add(node, DCTERMS.identifier, literal(code.text))
         if not joined:
             writer.add(node, VV.referenceCode, literal(description.number))
+            if description.profile.is_a(VV.Item):
+                writer.add(node, DCTERMS.identifier, literal(description.number))
         for level in reversed(levels_above(description, schema)):
             if not level[-1]:
                 continue
             whole = writer.iri(level)
             writer.state(node, DCTERMS.isPartOf, whole)
+            writer.add(node, VV.includedIn, whole)
             if level not in self._records:
                 for owl_class in schema.ontology.graph.objects(
                     schema.profiles[level[0]].iri, RDFS.subClassOf
@@ -321,8 +344,3 @@ def _is_plain(field: Field) -> bool:
     """Whether its values are stated under its own property, and that is all."""
     is_copied = field.copy_when or (field.copy_to and not (field.about or field.carrier))
     return not is_copied and field.path not in (VV.narrator, VV.listedNarrator)
-
-
-@cache
-def _classifying(profile: Profile) -> list[Field]:
-    return [field for field in profile.fields.values() if field.classes]

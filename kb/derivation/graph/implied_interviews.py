@@ -12,6 +12,7 @@ from kb.model.scripts import has_alphabet
 from kb.model.values.model import Named, When
 
 _SPEAKERS = (VV.narrator, VV.interviewer)
+_RESTATED = dict.fromkeys(_SPEAKERS, VV.participant) | {VV.collection: VV.documentedIn}
 
 
 def _day_of(item: Description) -> str:
@@ -40,7 +41,7 @@ class InterviewWriter:
             for speaker in _SPEAKERS:
                 if speaker not in item.profile.fields:
                     for person in graph.objects(interview, speaker):
-                        writer.add(node, speaker, person)
+                        writer.state(node, speaker, person)
             return
         writer.classify(interview, VV.Interview)
         own = self._structure.schema.profiles.get(key[0])
@@ -52,6 +53,8 @@ class InterviewWriter:
         for predicate in (*_SPEAKERS, VV.project, VV.collection):
             for term in graph.objects(node, predicate):
                 writer.state(interview, predicate, term)
+                if predicate in _RESTATED:
+                    writer.add(interview, _RESTATED[predicate], term)
         if not own:
             writer.moved(interview, [("interview of", *item.key)])
             self._add_sitting(item, node, key, pattern.replace("{}", names))

@@ -20,7 +20,10 @@ from kb.model.schema.schema import Schema
 
 ACCEPTED, REJECTED = "accepted", "rejected"
 KINDS = (Kind.PERSON, Kind.ORGANIZATION, Kind.PLACE, Kind.EVENT, Kind.SUBJECT)
-_OF_ITS_RECORD = (DCTERMS.conformsTo, VV.sourceFile, VV.sourceCells, VV.withheldBecause, VV.opensOn)
+_OF_ITS_RECORD = (
+    *(DCTERMS.conformsTo, VV.cataloguedUnder, VV.sourceFile, VV.sourceCells),
+    *(VV.withheldBecause, VV.opensOn),
+)
 
 
 def is_own_id(text: str) -> bool:
@@ -97,7 +100,8 @@ class _Merger:
         )
         profile = self._schema.profile_of(graph.objects(first, RDF.type))
         # The fields of its own record stay as they were checked.
-        kept = {RDF.type, RDFS.label, *_OF_ITS_RECORD, *(profile.fields if profile else ())}
+        kept = {RDF.type, RDFS.label, SKOS.prefLabel, *_OF_ITS_RECORD}
+        kept.update(profile.fields if profile else ())
         for other in others:
             core = [t for t in graph.objects(other, RDF.type) if t.startswith(VV.iri)]
             for predicate in graph.about(other).keys() - kept:

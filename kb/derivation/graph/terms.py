@@ -14,6 +14,7 @@ from kb.derivation.joins.structure import Structure
 from kb.derivation.ties import Topic
 from kb.model.description import Description, Key
 from kb.model.rdf import CONCEPT, DCTERMS, RDF, RDFS, SKOS, VV, literal
+from kb.model.schema.completion import same_language
 from kb.model.schema.profile import Field
 from kb.model.values.headings import number_key
 from kb.model.values.languages import LANGUAGES, language_names
@@ -260,6 +261,7 @@ class Terms:
 def _language(concept: str) -> Iterator[tuple[str, str]]:
     code = concept.removeprefix(LANGUAGES)
     yield SKOS.inScheme, LANGUAGES
+    yield SKOS.exactMatch, same_language(concept)
     yield SKOS.notation, literal(code)
     for tag, name in language_names()[code].items():
         yield SKOS.prefLabel, f"{literal(name)}@{tag.lower()}"

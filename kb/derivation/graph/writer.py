@@ -11,7 +11,7 @@ from functools import lru_cache
 from kb.derivation.ties import Tally, Ties, Topic
 from kb.model.description import Key, local_id
 from kb.model.kinds import short_id
-from kb.model.rdf import RDF, RDFS, SKOS, VV, Graph, literal
+from kb.model.rdf import CONCEPT, RDF, RDFS, SKOS, VV, Graph, literal
 from kb.model.schema.ontology import Ontology
 from kb.model.views import View
 
@@ -23,6 +23,7 @@ SAID = "said"
 _NAME = "name"
 """Stands for a property until the offered names are ranked."""
 _RANK_DIGITS = 3
+_SUBJECTS = CONCEPT["subject/"]
 
 
 def said_topic(view: View, node: str) -> Topic:
@@ -181,6 +182,8 @@ class Writer:
                 _keep_outer_bounds(node)
             if offered := node.pop(_NAME, None):
                 _choose_label(node, offered)
+                if VV.Subject in node.get(RDF.type, ()):
+                    node[SKOS.prefLabel], node[SKOS.inScheme] = node[RDFS.label][:1], [_SUBJECTS]
 
 
 def _keep_outer_bounds(node: Node) -> None:

@@ -135,6 +135,23 @@ def _check_annotations(shapes: Graph, shape: str) -> None:
         raise _bad_shape(shape, f"its vvs:splitPattern is malformed ({error})") from None
 
 
+def _class_rules(shapes: Graph, holder: str) -> tuple[tuple[str, str], ...]:
+    found = [
+        (sign, shapes.text(rule, VVS["class"]))
+        for rule in shapes.objects(holder, VVS.classWhen)
+        for sign in [*map(fold, shapes.texts(rule, VVS.value)), *shapes.objects(rule, VVS.term)]
+        or [""]
+    ]
+    return tuple(sorted(found, key=lambda rule: -len(rule[0])))
+
+
+def _facet(shapes: Graph, shape: str, path: str) -> str:
+    name = shapes.text(shape, VVS.facet) or shapes.text(path, VVS.facet)
+    if name and not re.fullmatch("[A-Za-z]+", name):
+        raise _bad_shape(shape, f"its vvs:facet must be one word in Latin letters, not {name!r}")
+    return name
+
+
 def _read_field(
     shapes: Graph, ontology: Ontology, shape: str, standard: Standard, in_key: set[str]
 ) -> Field:
@@ -150,10 +167,6 @@ def _read_field(
     other_names += shapes.texts(shape, VVS.shortName)
     vocabulary = _vocabulary(shapes, ontology, shape)
     width = _number(shapes, shape, VVS.width)
-    classes = (
-        (fold(shapes.text(rule, VVS.value)), shapes.text(rule, VVS["class"]))
-        for rule in shapes.objects(shape, VVS.classWhen)
-    )
     return Field(
         shape=shape,
         path=path,
@@ -198,7 +211,10 @@ def _read_field(
         roles_from=shapes.value(shape, VVS.rolesFrom),
         split_pattern=shapes.text(shape, VVS.splitPattern),
         split_into=tuple(shapes.members(shapes.value(shape, VVS.splitInto))),
-        classes=tuple(sorted(classes, key=lambda rule: -len(rule[0]))),
+        classes=_class_rules(shapes, shape),
+        media=_class_rules(shapes, path),
+        media_rank=_number(shapes, path, SH.order) or 0,
+        facet=_facet(shapes, shape, path),
         mostly_bodies=_flag(shapes, shape, VVS.mostlyBodies)
         or _flag(shapes, path, VVS.mostlyBodies),
         is_heading=_flag(shapes, shape, VVS.heading) or _flag(shapes, path, VVS.heading),

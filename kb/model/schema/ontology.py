@@ -9,6 +9,7 @@ from kb.model.schema.lexicon import Lexicon
 
 # RiC-O and CIDOC CRM are reached through the ontology, not stored on every node.
 _STORED = (VV.iri, DCTERMS.iri, SKOS.iri)
+_BACKWARDS = (OWL.inverseOf, VV.storedBackwardsAs)
 
 
 class Vocabulary:
@@ -51,7 +52,9 @@ class Ontology:
         """The properties that a statement is stored under: forwards, and backwards."""
         if predicate not in self._entailed:
             forwards = self._upwards(predicate, RDFS.subPropertyOf)
-            backwards = [i for p in forwards for i in self.graph.objects(p, OWL.inverseOf)]
+            backwards = [
+                i for p in forwards for by in _BACKWARDS for i in self.graph.objects(p, by)
+            ]
             self._entailed[predicate] = (forwards, tuple(backwards))
         return self._entailed[predicate]
 

@@ -76,6 +76,10 @@ class Field:
     split_into: tuple[str, ...]
     classes: tuple[tuple[str, str], ...]
     """The class that an ending gives its record, the longest first."""
+    media: tuple[tuple[str, str], ...]
+    """Likewise from its property, for an item that has no medium yet."""
+    media_rank: float
+    facet: str
     only_for: tuple[str, ...]
     one_per: str | None
     mostly_bodies: bool

@@ -11,6 +11,7 @@ from typing import Any
 from kb.model.errors import NotFoundError, UnreadableFileError
 from kb.model.folding import nearest
 from kb.model.rdf import DCTERMS, OWL, RDF, RDFS, SH, SKOS, VVS, Graph, is_blank
+from kb.model.schema.completion import complete
 from kb.model.schema.from_shapes import read_profiles
 from kb.model.schema.lexicon import OWN_FILE, Lexicon, shipped_lexicon
 from kb.model.schema.ontology import Ontology
@@ -56,6 +57,11 @@ class Schema:
         terms.update(_term_definitions(self.shapes))
         self.ontology = Ontology(terms, Lexicon(lexicons) if lexicons else shipped_lexicon())
         self.profiles = read_profiles(self.shapes, self.ontology)
+        complete(terms, self.profiles.values())
+        self.facets = {
+            f.facet: f.path for p in self.profiles.values() for f in p.fields.values() if f.facet
+        }
+        """The property behind each facet that the shapes ask for."""
 
     def profile(self, profile_id: str) -> Profile:
         if profile_id not in self.profiles:

@@ -14,15 +14,18 @@ import tantivy
 from kb.model.folding import narrow
 from kb.model.scripts import has_han, has_hangul, is_hangul
 from kb.model.values.readings import readings
-from kb.storage.search.entries import MENTIONED, Entry
+from kb.storage.search.entries import CLASSES, MENTIONED, Entry
 from kb.storage.search.periods import period_fields
 from kb.storage.search.speech import passages
 from kb.storage.search.tokens import BREAK, spaced
 from kb.storage.search.word_forms import all_stems
 
-FACETS = ("kind", "standard", "collection", "person", "place", "event", "subject", "decade")
+FACETS = (
+    *("kind", "standard", "collection", "person", "place", "event", "subject", "decade"),
+    *("heritageElement", CLASSES),
+)
 _FILTERS = (
-    *("narrator", "interviewer", "interview", "parent", "organization", "heritageElement"),
+    *("narrator", "interviewer", "interview", "parent", "organization"),
     *("withheld", "exact", "alias", "days"),
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
@@ -45,6 +48,7 @@ def _schema() -> tantivy.Schema:
     for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
     builder.add_text_field("stems", tokenizer_name="whitespace", index_option="basic")
+    builder.add_text_field("pairs", tokenizer_name="pairs", index_option="basic")
     builder.add_text_field("korean", index_option="basic")
     for name in ("earliest", "latest", "starts"):
         builder.add_integer_field(name, indexed=True, fast=True)
@@ -109,6 +113,9 @@ def as_document(entry: Entry) -> tantivy.Document:
         "by_date": (earliest or "f" * 8) + entry.id,
         "by_recent": (f"{99999999 - int(latest):08}" if latest else "f" * 8) + entry.id,
     }
+    written = f" {BREAK} ".join((fields["names"], fields["about"], fields["text"]))
+    if has_han(written) or has_hangul(written):
+        fields["pairs"] = written.replace(" ", "")
     fields["name_length"] = _length_key(len(names[0]), entry.id)
     fields["text_length"] = _length_key(len(fields["about"]) + len(fields["text"]), entry.id)
     fields |= {str(name): list(ids) for name, ids in entry.links.items() if ids}
@@ -130,6 +137,8 @@ class IndexWriter:
         folder.mkdir(mode=0o700, exist_ok=True)
         with _failing_as_os_error():
             index = tantivy.Index(_schema(), str(folder))
+            pairs = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.ngram(2, 2)).build()
+            index.register_tokenizer("pairs", pairs)
             self._writer = index.writer(_WRITER_BYTES, num_threads=1)
 
     def add(self, document: tantivy.Document) -> None:

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from tantivy import Occur, Query, Schema
 
-from kb.model.scripts import is_hangul
+from kb.model.scripts import has_han, is_hangul
 from kb.storage.search.periods import period_query
 from kb.storage.search.words import Asked, Phrase, Word, read_search
 
@@ -80,6 +81,14 @@ def _within(schema: Schema, word: Word, *fields: str) -> list[Query]:
 
 def typed_query(schema: Schema, word: Word) -> Query:
     typed = _within(schema, word, "names", "about", "text")
+    # Each character is in most entries, and a pair of them in few.
+    pairs = [
+        Query.term_query(schema, "pairs", one + other, "basic")
+        for one, other in pairwise(word.phrase)
+        if all(has_han(token) or is_hangul(token) for token in (one, other))
+    ]
+    if pairs:
+        typed = pairs if len(word.phrase) == 2 else [_all([*pairs, _any(typed)])]
     return _any(typed + _across_scripts(schema, word, "hangul"))
 
 

@@ -10,6 +10,8 @@ from kb.derivation.ties import Tally
 from kb.model.kinds import (
     BOOKKEEPING,
     CONTAINERS,
+    MEDIA,
+    RESTATED,
     TESTIMONY,
     Kind,
     kind_of,
@@ -24,6 +26,8 @@ from kb.storage.search.speech import Spoken
 Links = dict[str, set[str]]
 """For each filter, the short ids under which a thing is found."""
 
+CLASSES, MEDIUM = "classes", "medium"
+"""The one filter that holds the facets of the shapes, and the facet that is beside them there."""
 NAMES = (
     *(RDFS.label, SKOS.altLabel, DCTERMS.title, DCTERMS.alternative, DCTERMS.identifier),
     *(VV.subtitle, VV.parallelTitle, VV.romanName, VV.formerName, VV.otherName, VV.referenceCode),
@@ -43,7 +47,10 @@ _NOT_TEXT = {
     VV.parentComponent,
     VV.markup,
 }
-_NOT_LINKS = {RDF.type, DCTERMS.hasPart, DCTERMS.isPartOf, VV.carrier, VV.segment, VV.within}
+_NOT_LINKS = {
+    *(RDF.type, DCTERMS.hasPart, DCTERMS.isPartOf, VV.carrier, VV.segment, VV.within),
+    *RESTATED,
+}
 # An item is not found under the place that its narrator comes from.
 _NOT_WHERE = {
     VV.nationality,
@@ -52,7 +59,6 @@ _NOT_WHERE = {
     VV.narratorBirthPlace,
     VV.narratorCurrentAddress,
 }
-_SEARCHED_TERMS = (VV.heritageCategory, VV.contentType, VV.ethnicGroup, DCTERMS.type)
 _NOT_TEXT_BESIDE_SEGMENTS = {*_NOT_TEXT, DCTERMS.tableOfContents}
 _ROLES = {VV.narrator: "narrator", VV.interviewer: "interviewer", VV.interview: "interview"}
 _OF_NO_ENTRY = (VV.sourceFile, VV.sourceCells)
@@ -117,6 +123,7 @@ class Entries:
         self._wholes = cache(self._containers_from)
         self._own_class = cache(self._most_specific)
         self._labels = cache(lambda term: sorted(graph.texts(term, SKOS.prefLabel)))
+        self._facet = cache(lambda predicate: graph.text(predicate, VV.facet))
         self.loans: dict[str, Tally] = defaultdict(dict)
         """What each thing has been lent, by the things that were iterated or passed to `lend`."""
 
@@ -299,10 +306,10 @@ class Entries:
             # An interviewer lists their narrators, and is not a hit for each of them.
             mentioned = [(other, k) for other, k in mentioned if k is not Kind.PERSON]
         linked = [name for other, _ in mentioned for name in self.names(other)]
-        terms = [
-            t for p in _SEARCHED_TERMS if p in said for t in sorted(set(said[p])) if t[0] != '"'
-        ]
+        classes = self._classes(node)
+        terms = [term for _, term in classes] + sorted(graph.objects(node, VV.ethnicGroup))
         linked += [label for term in terms for label in self._labels(term)]
+        links[CLASSES] = {f"{name} {term}" for name, term in classes}
         earliest, latest = graph.text(node, VV.earliest), graph.text(node, VV.latest)
         return Entry(
             id=short_id(node),
@@ -329,6 +336,14 @@ class Entries:
             order=f"{graph.text(node, VV.findingAid)} {graph.text(node, VV.orderKey)}"
             * (VV.orderKey in said),
         )
+
+    def _classes(self, node: str) -> list[tuple[str, str]]:
+        """Its medium and controlled terms, each with the name of its facet."""
+        said = self._graph.about(node)
+        found = {(MEDIUM, owl_class) for owl_class in said[RDF.type] if owl_class in MEDIA}
+        for predicate in filter(self._facet, said):
+            found |= {(self._facet(predicate), t) for t in said[predicate] if self._labels(t)}
+        return sorted(found)
 
     def _spans(self, node: str, earliest: str, latest: str) -> list[tuple[str, str]]:
         if stated := sorted(self._graph.texts(node, VV.span)):

@@ -25,6 +25,7 @@ from kb.storage.search.criteria import (
     to_query,
     typed_query,
 )
+from kb.storage.search.entries import CLASSES
 from kb.storage.search.highlights import Highlighter, Piece
 from kb.storage.search.speech import run_on
 from kb.storage.search.tokens import tokens
@@ -32,7 +33,7 @@ from kb.storage.search.word_forms import without_particles
 from kb.storage.search.words import Asked, Word, read_search, words_in
 
 DEEPEST_HIT = 10_000
-_EVERY_VALUE = 100_000_000
+_EVERY_VALUE, _EVERY_CLASS = 100_000_000, 5_000
 _SORT_FIELDS = {
     Sort.LABEL: "by_label",
     Sort.LABEL_DESC: "by_label",
@@ -163,13 +164,20 @@ class Index:
             page = self.page(criteria, DEEPEST_HIT, sort, after=page.cursors[-1])
             yield from page.things
 
+    def iris(self, criteria: Criteria) -> list[str]:
+        """Of every match, in the order of their names. No entry is read: a sort key ends in the id."""
+        query = self._query(criteria)
+        size = self._search(query, 0)[0]
+        found = self._search(query, size, order_by_field="by_label", order=Order.Asc)[1]
+        return [self._prefix + key[-20:] for key, _ in found]
+
     def _beyond(self, sort: Sort, cursor: str, above: bool) -> Query:
         field = _SORT_FIELDS[sort]
         if not re.fullmatch(f"{field[3]}[0-9a-f]{{20,500}}", cursor):
             raise QueryError("This cursor is not from a list with this sort order. Start again.")
         # The binding has no other way to a range of text. The key is hexadecimal, as just checked.
         bounds = f"{cursor[1:]} TO *" if above else f"* TO {cursor[1:]}"
-        return self._index.parse_query(f"{field}:{{{bounds}}}")
+        return self._index.parse_query(f"{field}:{{{bounds}}}", [field])
 
     def search(
         self, criteria: Criteria, size: int, offset: int = 0, sort: Sort | None = None
@@ -234,10 +242,13 @@ class Index:
     ) -> dict[str, list[tuple[str, int]]]:
         """The commonest values of each facet, with their counts."""
         # By default each part of the index offers only its own commonest, and the sums fall short.
-        exact = {"size": 4 * size, "segment_size": _EVERY_VALUE}
-        wanted = {name: {"terms": {"field": name} | exact} for name in names}
+        sizes = {name: _EVERY_CLASS if name == CLASSES else size for name in names}
+        wanted = {
+            name: {"terms": {"field": name, "size": 4 * most, "segment_size": _EVERY_VALUE}}
+            for name, most in sizes.items()
+        }
         found = self._searcher.aggregate(self._query(criteria), wanted)
-        return {name: _commonest(found[name]["buckets"], size) for name in names}
+        return {name: _commonest(found[name]["buckets"], most) for name, most in sizes.items()}
 
     def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
         """Things whose names have the text, and then those whose names have most of it."""

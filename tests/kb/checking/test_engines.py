@@ -29,6 +29,11 @@ BAD_CELLS = [
     "7",
 ]
 BAD_TERMS = [literal(""), literal(3), '"a"@ko', f'"x"^^<{XSD.date}>', VV.Item, "_:node"]
+COMPARED = {
+    SCHEMA.shapes.value(shape, end)
+    for shape in SCHEMA.shapes.subjects(SH.lessThanOrEquals)
+    for end in (SH.path, SH.lessThanOrEquals)
+}
 
 
 def corrupt_row(random, profile):
@@ -47,7 +52,9 @@ def corrupt_graph(random, graph):
     corrupted = Graph()
     corrupted.update(triple for triple in graph if triple not in dropped)
     for subject, predicate, _ in random.sample(said, len(said) // 10):
-        corrupted.add(subject, predicate, random.choice([*BAD_TERMS, subject]))
+        # pySHACL gives up on a comparison with a blank node.
+        terms = BAD_TERMS[:-1] if predicate in COMPARED else BAD_TERMS
+        corrupted.add(subject, predicate, random.choice([*terms, subject]))
     return corrupted
 
 
