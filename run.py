@@ -16,11 +16,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+_PINS = ("pyproject.toml", "constraints.txt", "package.json")
 
 
 def install(extras: str) -> None:
     """Does nothing if this set of packages is there already."""
-    wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    wanted = b"".join((ROOT / name).read_bytes() for name in _PINS)
     stamp = ENVIRONMENT / hashlib.sha256(wanted + bytes(ROOT) + extras.encode()).hexdigest()[:16]
     if stamp.exists() and PYTHON.exists():
         return

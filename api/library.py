@@ -1,6 +1,7 @@
 """The commands as functions. Each returns what its command prints with --json."""
 
 import json
+import logging
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -74,7 +75,10 @@ def load(
 def query(sparql: str, *, kb: StrPath, view: str = "public") -> Any:
     """SPARQL 1.1 JSON results for SELECT and ASK; expanded JSON-LD for CONSTRUCT and DESCRIBE."""
     asked = Query(sparql, graph_type="application/ld+json")
-    return json.loads(reader_of(Directory(Path(kb))).ask_once(_view(view), asked).content)
+    answer = reader_of(Directory(Path(kb))).ask_once(_view(view), asked)
+    for warning in answer.warnings:
+        logging.getLogger("vivavoce").warning("%s", warning)
+    return json.loads(answer.content)
 
 
 def export(

@@ -92,6 +92,8 @@ def query(
             ("graph", "turtle or json") if result_type else ("table", "table, json or csv")
         )
         raise QueryError(f"This query gives a {gives}. Use --format {formats}.") from None
+    for warning in answer.warnings:
+        say(f"Warning: {warning}")
     if as_table and answer.media_type == SPARQL_JSON:
         _show_results(json.loads(answer.content))
     else:

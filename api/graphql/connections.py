@@ -6,7 +6,7 @@ from typing import Annotated, Any, Generic, TypeVar
 import strawberry
 
 from api.graphql.resolvers import Info, from_summary
-from kb.answers.browse.searching import criteria_of
+from kb.answers.browse.searching import criteria_of, filter_names
 from kb.model.errors import QueryError
 from kb.model.kinds import Kind, short_id
 from kb.storage.search.criteria import Criteria, Sort
@@ -24,6 +24,12 @@ class Order(Enum):
     IDENTIFIER = Sort.IDENTIFIER
 
 
+@strawberry.input(description="One value of one of a search's facets.")
+class FacetChoice:
+    name: str
+    value: str
+
+
 @strawberry.input(description="Everything that is given must hold.")
 class Filter:
     text: str | None = strawberry.field(default=None, description="Words, as for search.")
@@ -37,6 +43,11 @@ class Filter:
     place: strawberry.ID | None = strawberry.field(default=None, description="At or within it.")
     event: strawberry.ID | None = None
     subject: strawberry.ID | None = None
+    medium: str | None = strawberry.field(
+        default=None,
+        description="VideoRecording, AudioRecording, Transcript, Photograph, Document or Artefact.",
+    )
+    facets: list[FacetChoice] | None = None
     since: str | None = strawberry.field(
         default=None, name="from", description="Not wholly before this year or day."
     )
@@ -85,8 +96,15 @@ def page_size(first: int | None, last: int | None = None) -> int:
 
 def criteria_from(info: Info, given: Filter | None) -> Criteria:
     given = given or Filter()
-    names = ("standard", "collection", "person", "place", "event", "subject")
+    names = ("standard", "collection", "person", "place", "event", "subject", "medium")
     filters = [(name, wanted) for name in names if (wanted := getattr(given, name)) is not None]
+    known = filter_names(info.context.view)
+    if len(given.facets or ()) > len(known):
+        raise QueryError(f"A filter takes at most {len(known)} facets.")
+    for choice in given.facets or ():
+        if choice.name not in known:
+            raise QueryError(f"There is no facet {choice.name!r}. Use one of: {', '.join(known)}.")
+        filters.append((choice.name, choice.value))
     return criteria_of(info.context.view, given.text, filters, given.since, given.until)
 
 

@@ -81,7 +81,9 @@ class SearchConnection:
     nodes: list[Hit]
     criteria: strawberry.Private[Criteria]
 
-    @resolved("By kind, standard, collection, person, place, event, subject and decade.")
+    @resolved(
+        "By kind, standard, collection, person, place, event, subject, decade, medium and class."
+    )
     def facets(self, info: Info, language: str | None = None, size: int = 10) -> list[Facet]:
         found = facets_of(info.context.view, self.criteria, our_language(language), page_size(size))
         return [

@@ -137,6 +137,9 @@ class Session(Node, Dated):
 
 @strawberry.type(description="A recording, transcript, photograph, document or object.")
 class Item(Testimony):
+    identifier: str | None = value(
+        "Its own number in the catalogue.", VV.referenceCode, DCTERMS.identifier
+    )
     interview: Interview | None = link("The interview that it came of.", VV.Interview, VV.interview)
     carriers: list[Carrier] = links("The files and tapes that hold it.", VV.Carrier, VV.carrier)
     creators: list[Agent] = links("Who made it.", VV.Agent, DCTERMS.creator)

@@ -7,9 +7,16 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from api.http.refusals import refusal
-from api.http.requests import best_type
+from api.http.requests import as_asked, best_type
 from api.site.visit import Visit
-from kb.model.errors import FormatError, LimitError, OverloadError, QueryError, VivavoceError
+from kb.model.errors import (
+    FormatError,
+    LimitError,
+    OverloadError,
+    QueryError,
+    VivavoceError,
+    message_of,
+)
 
 _log = logging.getLogger("vivavoce")
 
@@ -19,7 +26,7 @@ HANDLED = (HTTPException, VivavoceError, ClientDisconnect, OSError)
 
 def failure(request: Request, error: Exception) -> Response:
     status = next((code for kind, code in _STATUSES if isinstance(error, kind)), None)
-    message, headers = str(error), {}
+    message, headers = message_of(error), {}
     if isinstance(error, HTTPException):
         status, message, headers = error.status_code, error.detail, dict(error.headers or {})
     elif isinstance(error, ClientDisconnect):
@@ -34,4 +41,4 @@ def failure(request: Request, error: Exception) -> Response:
         headers["Retry-After"] = "5"
     if best_type(request, ["text/plain", "text/html"]) == "text/html":
         return Visit(request).page("error.html", status, headers, code=status, message=message)
-    return refusal(request.scope["path"], message, status, headers)
+    return refusal(request.scope["path"], as_asked(request, message), status, headers)

@@ -12,12 +12,13 @@ from kb.model.views import View
 from kb.storage.directory import Directory
 from kb.storage.tokens import Token, find_token
 
+POLICY = (
+    "default-src 'none'; style-src 'self'; script-src 'self'; img-src http: https:; "
+    "connect-src 'self'; media-src http: https:; form-action 'self'; base-uri 'none'; "
+    "frame-ancestors 'none'"
+)
 _ALWAYS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; style-src 'self'; script-src 'self'; img-src http: https:; "
-        "connect-src 'self'; media-src http: https:; form-action 'self'; base-uri 'none'; "
-        "frame-ancestors 'none'"
-    ),
+    "Content-Security-Policy": POLICY,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }

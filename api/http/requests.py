@@ -9,6 +9,8 @@ from pyoxigraph import NamedNode
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
+from kb.model.messages import language_of, translated
+
 
 def best_type(request: Request, offered: Iterable[str]) -> str | None:
     """The media type that the caller likes best; on a tie, the one offered first."""
@@ -84,3 +86,8 @@ def own_address(request: Request) -> str:
 async def query_and_form(request: Request, most: int) -> list[tuple[str, str]]:
     given = parameters(request.scope["query_string"])
     return given + parameters(await read_body(request, most)) if request.method == "POST" else given
+
+
+def as_asked(request: Request, message: str) -> str:
+    """Programs get English, whatever their Accept-Language, unless they ask with `lang`."""
+    return translated(message, language_of(request.query_params.get("lang", "")) or "en")

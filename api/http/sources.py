@@ -12,10 +12,13 @@ from api.operations.reading import reader_of
 from kb.answers.browse.views import OpenView, open_for_browsing
 from kb.answers.query.jobs import Answer, Job, Query
 from kb.answers.query.pool import Pool
+from kb.answers.query.replicating import Replicator
 from kb.answers.reader import Snapshot
 from kb.model.errors import RemoteError
 from kb.model.views import View
 from kb.storage.directory import Directory
+from kb.storage.replicas import is_installed
+from kb.storage.search.criteria import Criteria
 from kb.storage.settings import Settings
 
 if TYPE_CHECKING:
@@ -29,11 +32,25 @@ class EmbeddedService(Service):
         self.reader = reader_of(Directory(path))
         super().__init__(self.reader.directory, self.check(), timeout)
         self._views: dict[tuple[Path, View], OpenView] = {}
+        self._replicator = Replicator()
+        self._asked = {View.PUBLIC: None}
+        """The views that get a replica. Most servers are never asked in SPARQL for another."""
+
+    def stop(self) -> None:
+        super().stop()
+        self._replicator.stop()
+
+    def _replicate(self, generation: Path) -> None:
+        views = list(self._asked) if is_installed() and not self._stopping.is_set() else []
+        least = self.settings.replica_from
+        large = (view for view in views if self.open(view).index.count(Criteria()) >= least)
+        self._replicator.keep_up(generation, large)
 
     def check(self) -> Settings:
         return self.reader.snapshot().settings
 
     def _answer(self, pool: Pool, view: View, query: Query) -> Answer:
+        self._asked[view] = None
         return self.reader.ask(pool, view, query, self._limits)
 
     def _follow(self, pool: Pool) -> None:
@@ -42,6 +59,7 @@ class EmbeddedService(Service):
         while not stopping.wait(1):
             try:
                 latest = self.reader.snapshot().generation
+                self._replicate(latest)
             except Exception as error:
                 if complaint != (complaint := str(error)):
                     _log.error("The knowledge base cannot be read: %s", error)

@@ -1,5 +1,7 @@
 """The query operation of the SPARQL 1.1 Protocol, and the service description."""
 
+import json
+
 from fastapi import APIRouter
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -7,7 +9,15 @@ from starlette.responses import Response
 
 from api.http.gate import view_of
 from api.http.graphs import graph_response
-from api.http.requests import as_text, best_type, body_type, own_address, parameters, read_body
+from api.http.requests import (
+    as_asked,
+    as_text,
+    best_type,
+    body_type,
+    own_address,
+    parameters,
+    read_body,
+)
 from api.http.service import service_of
 from kb.answers.query.guard import READ_ONLY
 from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, SPARQL_JSON, Query
@@ -16,6 +26,7 @@ from kb.model.rdf import RDF, Graph, Namespace
 router = APIRouter()
 
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
+_WARNINGS = "Vivavoce-Warnings"
 _FORMATS = Namespace("http://www.w3.org/ns/formats/")
 _FORMAT_NAMES = (
     *(f"SPARQL_Results_{name.upper()}" for name in RESULT_TYPES),
@@ -76,7 +87,9 @@ async def sparql(request: Request) -> Response:
         values("named-graph-uri"),
     )
     answer = await service.ask(view_of(request), query)
-    return Response(answer.content, media_type=answer.media_type)
+    warnings = json.dumps([as_asked(request, warning) for warning in answer.warnings])
+    headers = {_WARNINGS: warnings, "Access-Control-Expose-Headers": _WARNINGS}
+    return Response(answer.content, 200, headers if answer.warnings else None, answer.media_type)
 
 
 def _service_description(endpoint: str) -> Graph:

@@ -1,6 +1,5 @@
 """What search engines read: a sitemap, and schema.org in each page."""
 
-from itertools import islice
 from typing import Any
 
 from fastapi import APIRouter
@@ -55,7 +54,11 @@ def _listing(root_name: str, entry: str, addresses: list[str]) -> Response:
 
 
 @router.api_route("/sitemap.xml", methods=["GET", "HEAD"])
-def sitemap(request: Request) -> Response:
+async def sitemap(request: Request) -> Response:
+    return await service_of(request).work(lambda: _sitemap(request))
+
+
+def _sitemap(request: Request) -> Response:
     index, address = service_of(request).open(View.PUBLIC).index, own_address(request)
     parts = [str(n + 1) for n in range(-(-index.count(Criteria()) // MOST_PAGES) or 1)]
     part = request.query_params.get("part")
@@ -66,5 +69,5 @@ def sitemap(request: Request) -> Response:
     if part not in (None, *parts):
         raise HTTPException(404, f"The sitemap has {len(parts)} part(s).")
     last = int(part or 1) * MOST_PAGES
-    things = islice(index.every(Criteria()), last - MOST_PAGES, last)
-    return _listing("urlset", "url", [f"{address}id/{short_id(thing.iri)}" for thing in things])
+    things = index.iris(Criteria())[last - MOST_PAGES : last]
+    return _listing("urlset", "url", [f"{address}id/{short_id(thing)}" for thing in things])

@@ -1,20 +1,33 @@
 """The ontology and the shapes, as documentation and as RDF."""
 
+from urllib.parse import quote
+
 from fastapi import APIRouter
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 
 from api.http.graphs import graph_response, wants_page
+from api.site.things import NOT_FOUND
 from api.site.visit import Visit
-from kb.model.rdf import OWL, RDF, RDFS, SKOS, VV, shorten
+from kb.model.rdf import CONCEPT, DCAM, OWL, RDF, RDFS, SKOS, VV, VVS, Graph, is_blank, shorten
 from kb.model.schema.tables import field_rows
+from kb.model.values.languages import language_names
 
 router = APIRouter()
 
-_AXIOMS = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.inverseOf)
+_AXIOMS: tuple[str, ...] = (
+    RDFS.subClassOf,
+    RDFS.subPropertyOf,
+    RDFS.domain,
+    RDFS.range,
+    OWL.inverseOf,
+)
+_AXIOMS += (DCAM.domainIncludes, DCAM.rangeIncludes)
 _ALIGNED = {
     "https://www.ica.org/standards/RiC/ontology#": "rico:",
     "http://www.cidoc-crm.org/cidoc-crm/": "crm:",
+    DCAM.iri: "dcam:",
 }
 
 
@@ -25,6 +38,7 @@ def _short(iri: str) -> str:
 
 
 @router.api_route("/ontology", methods=["GET", "HEAD"])
+@router.api_route("/ontology/1", methods=["GET", "HEAD"])
 def ontology(request: Request) -> Response:
     visit = Visit(request)
     graph = visit.view.schema.ontology.graph
@@ -52,7 +66,7 @@ def ontology(request: Request) -> Response:
         "ontology.html",
         namespace=VV.iri,
         classes=terms(OWL.Class),
-        properties=terms(OWL.ObjectProperty, OWL.DatatypeProperty, RDF.Property),
+        properties=terms(OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty),
         schemes=[(scheme, graph.subjects(SKOS.inScheme, scheme)) for scheme in schemes],
     )
 
@@ -65,3 +79,35 @@ def shapes(request: Request) -> Response:
         return graph_response(request, schema.shapes)
     profiles = [(profile, field_rows(profile, schema)) for profile in schema.profiles.values()]
     return visit.page("shapes.html", profiles=profiles)
+
+
+def _part(request: Request, graph: Graph, subjects: list[str], page: str) -> Response:
+    if not subjects:
+        raise HTTPException(404, NOT_FOUND)
+    if wants_page(request):
+        return RedirectResponse(page, 303)
+    part = Graph()
+    for subject in subjects:
+        for predicate, values in graph.about(subject).items():
+            part.update((subject, predicate, value) for value in values)
+            subjects += [value for value in values if is_blank(value) and value not in part.nodes]
+    return graph_response(request, part)
+
+
+@router.api_route("/concept/{scheme}/{name:path}", methods=["GET", "HEAD"])
+def concept(request: Request, scheme: str, name: str) -> Response:
+    visit, iri = Visit(request), CONCEPT[f"{scheme}/{name}"]
+    graph = visit.view.schema.ontology.graph
+    if scheme == "language" and name in language_names() and not graph.about(iri):
+        graph = visit.view.statements.about([iri])
+    subjects = [iri] * bool(graph.about(iri)) + graph.subjects(SKOS.inScheme, iri)
+    return _part(request, graph, subjects, f"{visit.url('ontology')}#list-{quote(scheme)}")
+
+
+@router.api_route("/shapes/{name}", methods=["GET", "HEAD"])
+def shapes_of_standard(request: Request, name: str) -> Response:
+    visit, namespace = Visit(request), f"{VVS.iri.removesuffix('#')}/{name}#"
+    schema = visit.view.schema
+    subjects = [node for node in schema.shapes.nodes if node.startswith(namespace)]
+    first = next((p.id for p in schema.profiles.values() if p.iri.startswith(namespace)), "")
+    return _part(request, schema.shapes, subjects, f"{visit.url('shapes')}#{first}")

@@ -5,17 +5,20 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 from fastapi import APIRouter
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from api.http.requests import best_type, parameters
+from api.http.service import service_of
 from api.site.visit import Visit
 from kb.answers.browse.searching import (
-    FILTERS,
     criteria_of,
     facets_of,
     filter_labels,
+    filter_names,
+    last_part,
     result_as_json,
 )
 from kb.storage.search.criteria import Sort
@@ -42,13 +45,20 @@ def _as_table(things: Iterable[Summary]) -> Response:
 
 
 @router.api_route("/search", methods=["GET", "HEAD"])
-def search(request: Request) -> Response:
+async def search(request: Request) -> Response:
+    if request.query_params.get("format") == "csv":
+        # It may read the whole index, so it queues.
+        return await service_of(request).work(lambda: _search(request))
+    return await run_in_threadpool(_search, request)
+
+
+def _search(request: Request) -> Response:
     visit = Visit(request)
     pairs = [pair for pair in dict.fromkeys(parameters(request.scope["query_string"])) if pair[1]]
     given, view = dict(pairs), visit.view
     if given.get("sort", Sort.LABEL) not in tuple(Sort):
         raise HTTPException(400, f"sort takes one of: {', '.join(Sort)}.")
-    filters = [(name, value) for name, value in pairs if name in FILTERS]
+    filters = [(name, value) for name, value in pairs if name in filter_names(view)]
     criteria = criteria_of(view, given.get("q"), filters, given.get("from"), given.get("to"))
     limit, offset = (
         _number(given, "limit", _PAGE, _LARGEST_PAGE),
@@ -79,7 +89,8 @@ def search(request: Request) -> Response:
             (pair[0], labels[name, values[0]], [other for other in state if other != pair])
             for pair, (name, values) in zip(filters, criteria.filters, strict=True)
         ],
-        active={(name, value.rpartition("/")[2]) for name, value in filters},
+        active={(name, last_part(value)) for name, value in filters},
+        last_part=last_part,
         total=total,
         hits=hits,
         facets=facets,

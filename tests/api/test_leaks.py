@@ -9,12 +9,13 @@ from api.http.app import ROUTERS
 from api.operations.linking import find_matches
 from api.operations.media import attach
 from kb.answers.crosswalk import VOCABULARIES
+from kb.changes.configuration import change_setting
 from kb.changes.matching import decide
 from kb.derivation.graph.matches import Match
 from kb.model.progress import SILENT
 from kb.storage.directory import Directory
 from loaders.writing.exports import FORMATS
-from tests.support.programs import serving, values
+from tests.support.programs import eventually, replica_of, serving, values
 from tests.support.public import export_answers, http_answers
 from tests.support.rows import write_csv
 from tests.support.worlds import NAMES, SECRET, TOPICS, World
@@ -49,6 +50,7 @@ def _decide_and_attach_what_is_withheld(folder):
 
 def answers(kb, words, ids=()):
     with serving(kb) as server:
+        eventually(lambda: Directory(kb).settings().replica_from > 1 or replica_of(kb).is_dir())
         server.headers["Host"] = "archive.example"
         found = http_answers(server, words, ids)
     asked = {(method, path.partition("?")[0]) for method, path, _ in found}
@@ -70,6 +72,8 @@ def answers(kb, words, ids=()):
 def test_public_answers_depend_on_public_things_alone(tmp_path, seed):
     worlds = [World(seed, secret) for secret in (seed, seed + 100)]
     kbs = [loaded(tmp_path / str(number), world) for number, world in enumerate(worlds)]
+    for kb in kbs if seed == 2 else ():
+        change_setting(Directory(kb), "replica_from", ["1"])
     words = [SECRET, "公", "老甲", *NAMES[:3], *TOPICS, *(world.real_name for world in worlds)]
     things = [values(kb, "?x a ?c VALUES ?c { vv:Item vv:Person vv:Event }") for kb in kbs]
     assert things[0] != things[1]

@@ -73,7 +73,8 @@ def test_every_address_that_we_give_out_has_the_path(proxied, kb):
         assert set(re.findall(r"http://127.0.0.1[:\d]*(?:/\w*)?", reply.text + headers)) <= {
             base[:-1]
         }, address
-        links = re.findall(r'(?:href|src|action)="([^"]*)"', reply.text) * is_page
+        is_html = "html" in reply.headers.get("content-type", "")
+        links = re.findall(r'(?:href|src|action)="([^"]*)"', reply.text) * is_html
         for link in (*links, *reply.headers.get_list("location")):
             target = urldefrag(urljoin(address, unescape(link))).url
             if target.startswith(origin):

@@ -1,9 +1,11 @@
 import shutil
 
 import pytest
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
-from tests.support.programs import unavailable
+from tests.support.programs import ROOT, unavailable
+from tools.browser_libraries import FetchError, fetch
 
 
 # Not for the session: Playwright runs an event loop, which other tests must not find.
@@ -32,3 +34,17 @@ def page(browser):
     yield opened
     context.close()
     assert faults == []
+
+
+@pytest.fixture(scope="module")
+def libraries():
+    """Those that the site serves are in place. Gives the folder of those that only tests use."""
+    for_tests = ROOT / "build/browser-libraries"
+    for_tests.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(for_tests / "lock"):
+            fetch()
+            fetch(for_tests, "devDependencies")
+    except FetchError as error:
+        unavailable(f"the browser libraries cannot be fetched: {error}")
+    return for_tests

@@ -48,7 +48,7 @@ def test_every_page_fits_a_phone_in_every_language(page, server, language, searc
 
 @pytest.mark.parametrize("language", ["sparql", "graphql"])
 def test_the_console_runs_an_example_and_downloads_it(page, server, language):
-    page.goto(f"{server.address}/console?language={language}")
+    page.goto(f"{server.address}/console?language={language}&editor=plain")
     page.get_by_role("button", name="Run").click()
     cell = page.locator("#answer tbody tr").first.locator("td").nth(1).inner_text()
     with page.expect_download() as download:

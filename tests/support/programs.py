@@ -15,7 +15,9 @@ import pytest
 
 import api
 from benchmarks.launching import launch
+from kb.model.views import View
 from kb.storage.directory import Directory
+from kb.storage.replicas import replica_folder
 from kb.storage.stored import OUT_OF_STEP
 from kb.storage.workings import open_workings
 
@@ -128,3 +130,8 @@ def amendments(kb):
     generation = directory.generations / pointer.generation
     with open_workings(directory.workings(pointer), generation) as workings:
         return workings.offers()[0]
+
+
+def replica_of(kb):
+    directory = Directory(Path(kb))
+    return replica_folder(directory.generations / directory.pointer().generation, View.PUBLIC)

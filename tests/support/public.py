@@ -36,6 +36,9 @@ _FIXED = [
     *(
         "/ontology?format=turtle",
         "/shapes?format=turtle",
+        "/ontology/1?format=turtle",
+        "/shapes/dat59?format=turtle",
+        "/concept/language/fr?format=turtle",
         "/.well-known/void",
         "/dump.nt",
         "/sitemap.xml",
