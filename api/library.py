@@ -26,7 +26,7 @@ def _paths(paths: StrPath | Iterable[StrPath]) -> list[Path]:
 
 def _view(name: str) -> View:
     if name not in tuple(View):
-        raise NotFoundError(f"There is no view {name!r}. Use 'public' or 'staff'.")
+        raise NotFoundError(f"There is no view {name!r}. Use 'public', 'staff' or 'readers'.")
     return View(name)
 
 

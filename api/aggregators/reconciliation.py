@@ -10,8 +10,8 @@ from starlette.responses import JSONResponse, Response
 
 from api.aggregators import reconciling
 from api.aggregators.reconciling import Extension, Json, Query
+from api.http.refusals import NOT_FOUND
 from api.http.requests import own_address, query_and_form
-from api.site.things import NOT_FOUND
 from api.site.visit import Visit
 from kb.answers.browse.fields import fields_of, linked_nodes, notes_of
 from kb.answers.browse.views import Named, OpenView

@@ -57,6 +57,11 @@ class Copy(StrEnum):
     SERVICE = "service"
 
 
+class CopyRole(StrEnum):
+    MASTER = "master"
+    SERVICE = "service"
+
+
 @commands.command()
 def audit(
     paths: Folders,
@@ -103,8 +108,14 @@ def attach(
         str | None, typer.Option(metavar="ID", help="Their item, whatever they are named.")
     ] = None,
     publish: Annotated[
-        bool, typer.Option("--publish", help="Show the words of any transcript with its item.")
-    ] = False,
+        bool | None,
+        typer.Option(
+            "--publish/--unpublish", help="Show them, and a transcript's words, with their item."
+        ),
+    ] = None,
+    copy: Annotated[
+        CopyRole | None, typer.Option(help="What they are. A new file is a master.")
+    ] = None,
     allow_publishing: AllowPublishing = False,
     encoding: TextEncoding = None,
     everything: All = False,
@@ -114,12 +125,14 @@ def attach(
     """Record files as the carriers of their items, and transcripts as segments."""
     from api.cli import reports
     from api.operations import media
+    from loaders.mapping.attaching import Wishes
 
     with showing_progress() as progress:
         permission = permission_for(allow_publishing, progress)
-        report = media.attach(
-            paths, directory(kb), item, encoding, progress, permission, publish
-        ).in_language(language)
+        wishes = Wishes(publish, copy and copy.value, encoding)
+        report, published = media.attach(paths, directory(kb), item, wishes, progress, permission)
+        report.problems.extend(media.make_copies(directory(kb), published, progress))
+    report = report.in_language(language)
     if as_json:
         show_json(report.as_json())
     else:

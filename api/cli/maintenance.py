@@ -1,6 +1,8 @@
 """`token`, `config`, `backup`, `restore` and `check`."""
 
 from dataclasses import asdict
+from datetime import datetime
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -11,30 +13,51 @@ from api.cli.publishing import AllowPublishing, permission_for, show_reopened
 from api.cli.terminal import counted, say, show, show_json, show_table, showing_progress
 
 commands = typer.Typer()
-token = typer.Typer(no_args_is_help=True, help="Create, list and revoke staff tokens.")
+token = typer.Typer(
+    no_args_is_help=True, help="Create, list and revoke the tokens of staff and readers."
+)
 commands.add_typer(token, name="token")
 
 TokenName = Annotated[str, typer.Argument(help="Whose token it is.")]
 
 
+class RoleName(StrEnum):
+    READER = "reader"
+    CATALOGUER = "cataloguer"
+    ADMIN = "admin"
+
+
 @token.command("create")
-def create_token(name: TokenName, kb: Kb = DEFAULT_KB) -> None:
+def create_token(
+    name: TokenName,
+    kb: Kb = DEFAULT_KB,
+    role: Annotated[RoleName, typer.Option(help="What it may see and do.")] = RoleName.ADMIN,
+    expires: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Its last day."),
+    ] = None,
+) -> None:
     """Print a new token. It cannot be shown again."""
     from kb.storage import tokens
 
-    show(tokens.create_token(directory(kb), name))
+    show(
+        tokens.create_token(
+            directory(kb), name, tokens.Role(role), expires.date() if expires else None
+        )
+    )
 
 
 @token.command("list")
 def list_tokens(kb: Kb = DEFAULT_KB, as_json: AsJson = False) -> None:
-    """List the tokens' names."""
+    """List the tokens' names and roles."""
     from kb.storage import tokens
 
-    found = tokens.list_tokens(directory(kb))
+    columns = ["name", "created", "role", "expires"]
+    rows = [[str(getattr(one, c)) for c in columns] for one in tokens.list_tokens(directory(kb))]
     if as_json:
-        show_json([{"name": one.name, "created": one.created} for one in found])
+        show_json([dict(zip(columns, row, strict=True)) for row in rows])
     else:
-        show_table(["name", "created"], [[one.name, one.created] for one in found])
+        show_table(columns, rows)
 
 
 @token.command("revoke")
@@ -127,7 +150,7 @@ def check(
     with showing_progress() as progress:
         result = integrity.check(directory(kb), repair, progress)
         attached = fixity.attached_files(directory(kb)) if files and result.records else []
-        lost = list(fixity.file_faults(attached, progress))
+        lost = list(fixity.file_faults(directory(kb), attached, progress))
     if as_json:
         of_files = {"files": len(attached), "file_faults": lost} if files else {}
         show_json({"ok": not (result.faults or lost)} | asdict(result) | of_files)

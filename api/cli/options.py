@@ -15,6 +15,7 @@ DEFAULT_KB = Path("vivavoce-kb")
 class ViewName(StrEnum):
     PUBLIC = "public"
     STAFF = "staff"
+    READERS = "readers"
 
 
 Kb = Annotated[
@@ -22,7 +23,9 @@ Kb = Annotated[
     typer.Option("--kb", metavar="DIR", envvar="VIVAVOCE_KB", help="The knowledge base."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-ViewOption = Annotated[ViewName, typer.Option(help="Everything, or only what is published.")]
+ViewOption = Annotated[
+    ViewName, typer.Option(help="What is published, everything, or the reading room.")
+]
 
 
 def directory(kb: Path) -> "Directory":

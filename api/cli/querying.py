@@ -121,7 +121,7 @@ def search(
     store = directory(kb)
     with showing_progress() as progress:
         opened = reader_of(store, progress).read(
-            lambda now: open_for_browsing(now, View(view), store.schema())
+            lambda now: open_for_browsing(now, View(view), store.schema()), View(view)
         )
     criteria = criteria_of(opened, _utf8(text), [("kind", kind)] if kind else [])
     total, hits = opened.index.search(criteria, limit)
@@ -149,7 +149,7 @@ def export(
         typer.Option(
             "--format",
             metavar="FORMAT",
-            help="nquads, ntriples, turtle, jsonld, xlsx, csv, dbf, dat59-xml, ead or dspace.",
+            help="nquads, ntriples, turtle, jsonld, xlsx, csv, dbf, dat59-xml, ead, dspace or bagit.",
         ),
     ],
     output: Annotated[

@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 _LISTED = 5
-_WHAT = {"record": "", "transcript": "the transcripts and media of ", "summary": "the summary of "}
+_WHAT = {
+    "record": "",
+    "transcript": "the transcripts and media of ",
+    "summary": "the summary of ",
+    "file": "the file of ",
+}
 
 
 def _ids(name: str, text: str) -> object:

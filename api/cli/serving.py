@@ -3,14 +3,18 @@
 import gc
 import socket
 import sys
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from api.cli.options import DEFAULT_KB, AsJson, Kb, directory
 from api.cli.terminal import say, show, show_json, showing_progress
 from kb.model.errors import RefusedError
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp
 
 commands = typer.Typer()
 
@@ -36,12 +40,18 @@ def demo(
     from api.cli.reports import show_outcome
     from api.demo import load_demo
 
-    with showing_progress() as progress:
-        outcome = load_demo(directory(kb), progress)
-    say(f"The demo is in {kb}. It is fiction: its people and their stories are invented.")
-    show_outcome(outcome)
-    if serving:
-        serve(kb, host, port)
+    with _listen(host, port) if serving else nullcontext() as listener:
+        address = _address(host, listener).replace("127.0.0.1", "localhost") if listener else None
+        with showing_progress() as progress:
+            outcome = load_demo(directory(kb), progress, address)
+        say(f"The demo is in {kb}. It is fiction: its people and their stories are invented.")
+        show_outcome(outcome)
+        if listener:
+            _run(_own_app(kb, None), kb, str(kb), host, listener)
+
+
+def _address(host: str, listener: socket.socket) -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -72,21 +82,43 @@ def serve(
     graph: GraphIri = None,
 ) -> None:
     """Serve the public view to everyone, and the staff view to those with a token."""
-    import uvicorn
+    from kb.storage.settings import Settings
 
-    from api.http.app import app_for, create_app
+    with _listen(host, port) as listener:
+        if store:
+            _run(_store_app(kb, timeout, store, graph), kb, store.partition("?")[0], host, listener)
+            return
+        app, base_iri = _own_app(kb, timeout), directory(kb).settings().base_iri
+        address = _address(host, listener)
+        if base_iri == Settings.base_iri and base_iri != address.replace("127.0.0.1", "localhost"):
+            say(
+                f"Warning: permanent addresses start with {base_iri}, which is not this server. "
+                "Give the address that people will use: vivavoce config base_iri URL"
+            )
+        _run(app, kb, str(kb), host, listener)
+
+
+def _own_app(kb: Path, timeout: float | None) -> "ASGIApp":
+    from api.http.app import create_app
+
+    return create_app(kb, timeout=timeout)
+
+
+def _store_app(kb: Path, timeout: float | None, store: str, graph: str | None) -> "ASGIApp":
+    from api.http.app import app_for
     from api.http.sources import ExternalService
+    from kb.answers.external.client import connect
+
+    say("Indexing the store's graph…")
+    return app_for(ExternalService(kb, timeout, connect(store, graph=graph)))
+
+
+def _run(app: "ASGIApp", kb: Path, source: str, host: str, listener: socket.socket) -> None:
+    import uvicorn
 
     # Or the collector would stall a request now and then, to go through the shapes and libraries.
     directory(kb).schema()
     gc.freeze()
-    if store:
-        from kb.answers.external.client import connect
-
-        say("Indexing the store's graph…")
-        app = app_for(ExternalService(kb, timeout, connect(store, graph=graph)))
-    else:
-        app = create_app(kb, timeout=timeout)
     config = uvicorn.Config(
         app,
         http="h11",
@@ -98,12 +130,9 @@ def serve(
         timeout_graceful_shutdown=2,
         h11_max_incomplete_event_size=3 * directory(kb).settings().query_bytes + 65536,
     )
-    source = store.partition("?")[0] if store else kb
-    with _listen(host, port) as listener:
-        address = f"[{host}]" if ":" in host else host
-        sys.stdout.flush()
-        say(f"Serving {source} at http://{address}:{listener.getsockname()[1]}/ (Ctrl+C stops it)")
-        uvicorn.Server(config).run([listener])
+    sys.stdout.flush()
+    say(f"Serving {source} at {_address(host, listener)} (Ctrl+C stops it)")
+    uvicorn.Server(config).run([listener])
 
 
 @commands.command()

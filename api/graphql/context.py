@@ -5,6 +5,8 @@ from functools import partial
 from strawberry.dataloader import DataLoader
 
 from kb.answers.browse.fields import linked_nodes, notes_of
+from kb.answers.browse.files import File, shown_files
+from kb.answers.browse.recordings import has_canvas
 from kb.answers.browse.views import Named, OpenView
 from kb.model.errors import LimitError
 from kb.model.rdf import Graph
@@ -13,8 +15,10 @@ MOST_OBJECTS = 20_000
 
 
 class Context:
-    def __init__(self, view: OpenView) -> None:
-        self.view = view
+    def __init__(self, view: OpenView, address: str) -> None:
+        self.view, self.address = view, address
+        self.files = DataLoader(partial(_files, view))
+        self.has_canvas = DataLoader(partial(_has_canvas, view))
         self._objects = 0
         self.values = DataLoader(partial(_values, view))
         self.named = DataLoader(partial(_named, view))
@@ -48,3 +52,15 @@ async def _described(view: OpenView, iris: list[str]) -> list[tuple[Graph, dict[
     graph.update(view.statements.about([note for iri in iris for note in notes_of(graph, iri)]))
     names = view.named(node for iri in iris for node in linked_nodes(graph, iri))
     return [(graph, names)] * len(iris)
+
+
+async def _files(view: OpenView, items: list[str]) -> list[list[File]]:
+    found: dict[str, list[File]] = {item: [] for item in items}
+    for file in shown_files(view, items):
+        found[file.item].append(file)
+    return [found[item] for item in items]
+
+
+async def _has_canvas(view: OpenView, items: list[str]) -> list[bool]:
+    shown = has_canvas(view, items)
+    return [item in shown for item in items]

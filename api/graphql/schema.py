@@ -120,6 +120,7 @@ def execute(
     query: str,
     variables: dict[str, Any] | None = None,
     operation: str | None = None,
+    address: str = "",
 ) -> dict[str, Any]:
     """The reply, which has no "data" if the query was not run."""
     try:
@@ -132,7 +133,9 @@ def execute(
         return {"errors": [{"message": str(error) if isinstance(error, QueryError) else too_deep}]}
 
     async def run() -> Any:
-        return await SCHEMA.execute(query, variables, Context(view), operation_name=operation)
+        return await SCHEMA.execute(
+            query, variables, Context(view, address or view.base_iri), operation_name=operation
+        )
 
     try:
         result = asyncio.run(run())

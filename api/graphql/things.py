@@ -8,6 +8,7 @@ from typing import Any
 import strawberry
 
 from api.graphql.connections import Connection, Order, connection
+from api.graphql.media import MediaFile, media_of
 from api.graphql.node import Node
 from api.graphql.resolvers import (
     TYPES,
@@ -22,7 +23,7 @@ from api.graphql.resolvers import (
     texts,
     value,
 )
-from kb.model.kinds import Kind
+from kb.model.kinds import Kind, short_id
 from kb.model.rdf import DCTERMS, SKOS, VV, lexical
 
 _PARTS = (Kind.COLLECTION, Kind.RECORD_SET, Kind.INTERVIEW, Kind.ITEM)
@@ -87,6 +88,10 @@ class Container(Record):
     )
     items: Connection[Item] = connection("Its items, at any depth.", Kind.ITEM, by="collection")
     persons: Connection[Person] = connection("The people it names.", Kind.PERSON, by="collection")
+
+    @resolved("The address of its IIIF collection.")
+    def iiif_collection(self, info: Info) -> str:
+        return f"{info.context.address}iiif/{short_id(self.iri)}/collection"
 
 
 @strawberry.type(description="A programme of collecting.")
@@ -158,6 +163,21 @@ class Item(Testimony):
     format_of: list[Item] = links("What it is another format of.", VV.Item, DCTERMS.isFormatOf)
     references: list[Item] = links("What it refers to.", VV.Item, DCTERMS.references)
     referenced_by: list[Item] = links("What refers to it.", VV.Item, DCTERMS.isReferencedBy)
+
+    @resolved("Its recordings and pictures that we serve.")
+    async def media(self, info: Info) -> list[MediaFile]:
+        return await media_of(info, self.iri)
+
+    @resolved("The address of a small picture of it.")
+    async def thumbnail(self, info: Info) -> str | None:
+        return next(
+            (file.thumbnail for file in await media_of(info, self.iri) if file.thumbnail), None
+        )
+
+    @resolved("The address of its IIIF manifest, if there is something to show.")
+    async def manifest(self, info: Info) -> str | None:
+        is_shown = await info.context.has_canvas.load(self.iri)
+        return f"{info.context.address}iiif/{short_id(self.iri)}/manifest" if is_shown else None
 
     @resolved("Its contents, in order.")
     async def segments(self, info: Info) -> list[Segment]:

@@ -9,15 +9,17 @@ from fastapi import APIRouter, FastAPI
 from starlette.requests import Request
 from starlette.staticfiles import StaticFiles
 
-from api.aggregators import dataset, oai, reconciliation
-from api.http import failures, graphql, sparql
+from api.aggregators import dataset, iiif, oai, reconciliation
+from api.http import failures, graphql, media, sparql
 from api.http.gate import Gate
 from api.http.service import Service, service_of
 from api.http.sessions import Sessions
 from api.http.sources import EmbeddedService
 from api.site import (
+    citing,
     console,
     discovery,
+    maps,
     matches,
     overviews,
     reference,
@@ -32,10 +34,11 @@ from api.site import (
 _own = APIRouter()
 ROUTERS = (
     _own,
-    *(module.router for module in (sparql, graphql)),
+    *(module.router for module in (sparql, graphql, media)),
     *(module.router for module in (overviews, searching, things, reference, console, discovery)),
+    *(module.router for module in (maps, citing)),
     *(module.router for module in (staff, upload, review, matches, status)),
-    *(module.router for module in (oai, reconciliation, dataset)),
+    *(module.router for module in (oai, reconciliation, dataset, iiif)),
 )
 
 

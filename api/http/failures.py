@@ -6,17 +6,21 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
+from api.http.gate import view_of
+from api.http.media import UNAVAILABLE
 from api.http.refusals import refusal
 from api.http.requests import as_asked, best_type
 from api.site.visit import Visit
 from kb.model.errors import (
     FormatError,
     LimitError,
+    MediaError,
     OverloadError,
     QueryError,
     VivavoceError,
     message_of,
 )
+from kb.model.views import View
 
 _log = logging.getLogger("vivavoce")
 
@@ -31,6 +35,8 @@ def failure(request: Request, error: Exception) -> Response:
         status, message, headers = error.status_code, error.detail, dict(error.headers or {})
     elif isinstance(error, ClientDisconnect):
         status = 400
+    elif isinstance(error, MediaError):
+        status, message = 404, message if view_of(request) is View.STAFF else UNAVAILABLE
     elif status is None:
         _log.error("%s", error)
         status, message = (

@@ -10,7 +10,7 @@ from api.http.sessions import Sessions
 from kb.model.errors import VivavoceError
 from kb.model.views import View
 from kb.storage.directory import Directory
-from kb.storage.tokens import Token, find_token
+from kb.storage.tokens import Role, Token, find_token
 
 POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; img-src http: https:; "
@@ -42,7 +42,8 @@ def token_of(request: HTTPConnection) -> Token | None:
 
 
 def view_of(request: HTTPConnection) -> View:
-    return View.STAFF if token_of(request) else View.PUBLIC
+    token = token_of(request)
+    return View.PUBLIC if not token else View.READERS if token.role is Role.READER else View.STAFF
 
 
 class Gate:
@@ -72,7 +73,8 @@ class Gate:
                 headers = MutableHeaders(scope=message)
                 private = claims or scope["token"] or "set-cookie" in headers
                 policy = {name: headers.get(name, value) for name, value in _ALWAYS.items()}
-                headers.update(policy | (_STAFF if private else _PUBLIC))
+                stricter = {"Cache-Control": own} if (own := headers.get("cache-control")) else {}
+                headers.update(policy | (_STAFF if private else _PUBLIC | stricter))
                 headers.add_vary_header("Accept, Accept-Language, Authorization, Cookie")
             await send(message)
 

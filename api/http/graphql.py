@@ -10,7 +10,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, RedirectRespons
 
 from api.graphql.schema import SCHEMA, execute
 from api.http.gate import view_of
-from api.http.requests import as_text, best_type, body_type, parameters, read_body
+from api.http.requests import as_text, best_type, body_type, own_address, parameters, read_body
 from api.http.service import service_of
 
 router = APIRouter()
@@ -60,7 +60,9 @@ async def graphql(request: Request) -> Response:
         operation = await _operation(request, service.settings.query_bytes)
     except HTTPException as error:
         return JSONResponse({"errors": [{"message": error.detail}]}, error.status_code)
-    reply = await service.work(lambda: execute(service.open(view_of(request)), *operation))
+    reply = await service.work(
+        lambda: execute(service.open(view_of(request)), *operation, own_address(request))
+    )
     # Only callers that ask for the newer media type expect a status other than 200.
     strict = best_type(request, ["application/json", _STRICT]) == _STRICT
     status = 400 if strict and "data" not in reply else 200

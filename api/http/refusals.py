@@ -2,6 +2,10 @@
 
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
+from kb.model.messages import worded
+
+NOT_FOUND = worded("There is nothing at this address.")
+
 
 def refusal(path: str, message: str, status: int, headers: dict[str, str]) -> Response:
     if path.endswith("/graphql"):

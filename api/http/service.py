@@ -9,12 +9,15 @@ from typing import TypeVar
 import anyio
 from starlette.requests import HTTPConnection
 
+from api.http.copies import Copies
 from kb.answers.browse.views import OpenView
 from kb.answers.query.jobs import Answer, Limits, Query
 from kb.answers.query.pool import Pool
 from kb.model.errors import OverloadError
+from kb.model.rdf import VV
 from kb.model.views import View
 from kb.storage.directory import Directory
+from kb.storage.media import Master
 from kb.storage.settings import Settings
 
 T = TypeVar("T")
@@ -53,6 +56,7 @@ class Service(ABC):
         self._pool: Pool | None = None
         self._starting = threading.Lock()
         self._stopping = threading.Event()
+        self.copies = Copies(directory, self._is_attached)
         admitted = settings.workers + settings.queue_length
         self._sparql, self._graphql = _Lane(admitted, admitted), _Lane(admitted, settings.workers)
 
@@ -67,9 +71,14 @@ class Service(ABC):
     def stop(self) -> None:
         with self._starting:
             self._stopping.set()
+            self.copies.stop()
+            self.copies = Copies(self.directory, self._is_attached)
             if self._pool:
                 self._pool.close()
             self._pool = None
+
+    def _is_attached(self, master: Master) -> bool:
+        return bool(self.open(View.STAFF).statements.stating(VV.filePath, master.stored_as))
 
     @abstractmethod
     def _follow(self, pool: Pool) -> None:

@@ -51,7 +51,11 @@ class Sessions:
         session = self._open.get(request.cookies.get(COOKIE, ""))
         if session is None or session.ends < time.time() or is_cross_origin(request):
             return None
-        return session if session.token in list_tokens(self._directory) else None
+        return (
+            session
+            if session.token.is_valid and session.token in list_tokens(self._directory)
+            else None
+        )
 
     def token(self, request: HTTPConnection) -> Token | None:
         session = self.of(request)

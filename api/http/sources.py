@@ -20,6 +20,7 @@ from kb.storage.directory import Directory
 from kb.storage.replicas import is_installed
 from kb.storage.search.criteria import Criteria
 from kb.storage.settings import Settings
+from kb.storage.tokens import Role, list_tokens
 
 if TYPE_CHECKING:
     from kb.answers.external.client import Store
@@ -59,6 +60,8 @@ class EmbeddedService(Service):
         while not stopping.wait(1):
             try:
                 latest = self.reader.snapshot().generation
+                if any(t.role is Role.READER and t.is_valid for t in list_tokens(self.directory)):
+                    self.open(View.READERS)
                 self._replicate(latest)
             except Exception as error:
                 if complaint != (complaint := str(error)):
@@ -81,7 +84,7 @@ class EmbeddedService(Service):
                 self._views[snapshot.generation, view] = found
             return found
 
-        return self.reader.read(opened)
+        return self.reader.read(opened, view)
 
 
 class ExternalService(Service):

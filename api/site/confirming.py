@@ -7,7 +7,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from api.site.staff import check_form_key, session_of, small_form
+from api.site.staff import check_form_key, permission_of, session_of, small_form
 from api.site.visit import Visit
 from kb.changes.permission import Permission, WouldPublishError, digest_of
 from kb.model.errors import KnowledgeBaseError, NotFoundError, RefusedError
@@ -20,7 +20,7 @@ Act = Callable[[Directory, dict[str, str], str, Permission], object]
 async def act_or_ask(request: Request, path: str, act: Act) -> Response:
     visit, session, form = Visit(request), session_of(request), await small_form(request)
     check_form_key(session, form.get("key"))
-    permission = Permission(approved=form.get("approved", ""))
+    permission = permission_of(session, form.get("approved", ""))
     try:
         await run_in_threadpool(
             act, visit.service.directory, form, f"token {session.token.name}", permission

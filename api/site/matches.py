@@ -2,8 +2,9 @@
 
 from fastapi import APIRouter
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
+from api.http.roles import needing
 from api.operations import linking
 from api.site.confirming import act_or_ask
 from api.site.visit import Visit
@@ -12,16 +13,15 @@ from kb.changes.matching import decide, decisions, forget
 from kb.changes.permission import Permission
 from kb.derivation.graph.matches import ACCEPTED, REJECTED
 from kb.storage.directory import Directory
+from kb.storage.tokens import Role
 
-router = APIRouter()
+router = APIRouter(dependencies=needing(Role.CATALOGUER))
 _SHOWN = 50
 
 
 @router.api_route("/staff/matches", methods=["GET", "HEAD"])
 def matches(request: Request) -> Response:
     visit = Visit(request)
-    if visit.token is None:
-        return RedirectResponse(visit.url("staff"), 303)
     decided = decisions(visit.service.directory)
     proposals = undecided(waiting(visit.service.directory), decided)
     latest = sorted(decided, key=lambda match: match.decided_on, reverse=True)

@@ -7,7 +7,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from api.site.things import NOT_FOUND
+from api.http.refusals import NOT_FOUND
 from api.site.visit import Visit
 from kb.answers.browse.searching import facets_of
 from kb.answers.browse.views import OpenView

@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from api.http.graphs import graph_response, wants_page
-from api.site.things import NOT_FOUND
+from api.http.refusals import NOT_FOUND
 from api.site.visit import Visit
 from kb.model.rdf import CONCEPT, DCAM, OWL, RDF, RDFS, SKOS, VV, VVS, Graph, is_blank, shorten
 from kb.model.schema.tables import field_rows

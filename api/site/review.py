@@ -2,8 +2,9 @@
 
 from fastapi import APIRouter
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
+from api.http.roles import needing
 from api.operations import upkeep
 from api.site.confirming import act_or_ask
 from api.site.visit import Visit
@@ -11,16 +12,15 @@ from kb.changes.permission import Permission
 from kb.derivation.access.rulings import Verdict
 from kb.model.errors import RefusedError
 from kb.storage.directory import Directory
+from kb.storage.tokens import Role
 
-router = APIRouter()
+router = APIRouter(dependencies=needing(Role.CATALOGUER))
 _SHOWN = 100
 
 
 @router.api_route("/staff/review", methods=["GET", "HEAD"])
 def doubts(request: Request) -> Response:
     visit = Visit(request)
-    if visit.token is None:
-        return RedirectResponse(visit.url("staff"), 303)
     groups, decided = upkeep.doubt_groups(visit.service.directory)
     return visit.page("review.html", groups=groups, decided=decided, most=_SHOWN)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
+from typing import Any
 
 from fastapi import APIRouter
 from starlette.concurrency import run_in_threadpool
@@ -13,6 +14,7 @@ from starlette.responses import JSONResponse, Response
 from api.http.requests import best_type, parameters
 from api.http.service import service_of
 from api.site.visit import Visit
+from kb.answers.browse.files import thumbnails_of
 from kb.answers.browse.searching import (
     criteria_of,
     facets_of,
@@ -21,6 +23,7 @@ from kb.answers.browse.searching import (
     last_part,
     result_as_json,
 )
+from kb.model.kinds import Kind
 from kb.storage.search.criteria import Sort
 from kb.storage.search.index import DEEPEST_HIT, Summary
 from loaders.writing.tables import as_csv
@@ -52,14 +55,39 @@ async def search(request: Request) -> Response:
     return await run_in_threadpool(_search, request)
 
 
+class Search:
+    """The words and filters of a request."""
+
+    def __init__(self, visit: Visit) -> None:
+        asked, view = parameters(visit.request.scope["query_string"]), visit.view
+        self._visit, self._pairs = visit, [pair for pair in dict.fromkeys(asked) if pair[1]]
+        self.given = given = dict(self._pairs)
+        self._filters = [(name, value) for name, value in self._pairs if name in filter_names(view)]
+        self.criteria = criteria_of(
+            view, given.get("q"), self._filters, given.get("from"), given.get("to")
+        )
+
+    def for_page(self) -> dict[str, Any]:
+        read = [(name, values[0]) for name, values in self.criteria.filters]
+        labels = filter_labels(self._visit.view, read, self._visit.language)
+        state = [pair for pair in self._pairs if pair[0] not in ("offset", "lang")]
+        return {
+            "given": self.given,
+            "state": state,
+            "chosen": [
+                (pair[0], labels[key], [other for other in state if other != pair])
+                for pair, key in zip(self._filters, read, strict=True)
+            ],
+            "active": {(name, last_part(value)) for name, value in self._filters},
+        }
+
+
 def _search(request: Request) -> Response:
     visit = Visit(request)
-    pairs = [pair for pair in dict.fromkeys(parameters(request.scope["query_string"])) if pair[1]]
-    given, view = dict(pairs), visit.view
+    asked = Search(visit)
+    given, view, criteria = asked.given, visit.view, asked.criteria
     if given.get("sort", Sort.LABEL) not in tuple(Sort):
         raise HTTPException(400, f"sort takes one of: {', '.join(Sort)}.")
-    filters = [(name, value) for name, value in pairs if name in filter_names(view)]
-    criteria = criteria_of(view, given.get("q"), filters, given.get("from"), given.get("to"))
     limit, offset = (
         _number(given, "limit", _PAGE, _LARGEST_PAGE),
         _number(given, "offset", 0, DEEPEST_HIT),
@@ -77,19 +105,12 @@ def _search(request: Request) -> Response:
         or best_type(request, ["text/html", "application/json"]) != "text/html"
     ):
         return JSONResponse(result_as_json(total, hits, facets))
-    labels = filter_labels(
-        view, [(name, values[0]) for name, values in criteria.filters], visit.language
-    )
-    state = [pair for pair in pairs if pair[0] not in ("offset", "lang")]
     return visit.page(
         "search.html",
-        given=given,
-        state=state,
-        chosen=[
-            (pair[0], labels[name, values[0]], [other for other in state if other != pair])
-            for pair, (name, values) in zip(filters, criteria.filters, strict=True)
-        ],
-        active={(name, last_part(value)) for name, value in filters},
+        **asked.for_page(),
+        thumbnails=thumbnails_of(
+            view, [hit.thing.iri for hit in hits if hit.thing.kind is Kind.ITEM]
+        ),
         last_part=last_part,
         total=total,
         hits=hits,

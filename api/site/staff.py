@@ -9,22 +9,21 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from api.http.requests import parameters, read_body
+from api.http.roles import FORGED
 from api.http.sessions import COOKIE, SESSION_SECONDS, Session, is_cross_origin
 from api.site.visit import Visit
 from kb.answers.browse.searching import facets_of
-from kb.model.messages import worded
+from kb.changes.permission import Permission
 from kb.storage.search.criteria import Criteria
-from kb.storage.tokens import find_token
+from kb.storage.tokens import Role, find_token
 
 router = APIRouter()
-
-_FORGED = worded("This form did not come from this site, or your session has ended. Sign in again.")
 
 
 def session_of(request: Request) -> Session:
     session: Session | None = request.app.state.sessions.of(request)
     if session is None:
-        raise HTTPException(403, _FORGED)
+        raise HTTPException(403, FORGED)
     return session
 
 
@@ -32,7 +31,11 @@ def check_form_key(session: Session, sent: object) -> None:
     if not isinstance(sent, str) or not hmac.compare_digest(
         sent.encode(), session.form_key.encode()
     ):
-        raise HTTPException(403, _FORGED)
+        raise HTTPException(403, FORGED)
+
+
+def permission_of(session: Session, approved: str) -> Permission:
+    return Permission(approved=approved, forbidden=session.token.role is not Role.ADMIN)
 
 
 async def small_form(request: Request) -> dict[str, str]:
@@ -44,6 +47,8 @@ def staff(request: Request) -> Response:
     visit = Visit(request)
     if visit.token is None:
         return visit.page("sign-in.html", refused=False)
+    if not visit.is_staff:
+        return RedirectResponse(visit.url(), 303)
     withheld = facets_of(
         visit.view, Criteria().where("withheld", "yes"), visit.language, names=("kind",)
     )
@@ -54,7 +59,7 @@ def staff(request: Request) -> Response:
 async def sign_in(request: Request) -> Response:
     visit = Visit(request)
     if is_cross_origin(request):
-        raise HTTPException(403, _FORGED)
+        raise HTTPException(403, FORGED)
     token = find_token(
         visit.service.directory, (await small_form(request)).get("token", "").strip()
     )

@@ -3,9 +3,10 @@
 from fastapi import APIRouter
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
-from api.site.things import NOT_FOUND
+from api.http.refusals import NOT_FOUND
+from api.http.roles import needing
 from api.site.visit import Visit
 from kb.answers.collecting.status import DAYS_AHEAD, SECTIONS, status
 from kb.answers.external.sent import lag
@@ -14,16 +15,15 @@ from kb.model.kinds import Kind
 from kb.model.rdf import RDFS, VV
 from kb.storage.search.criteria import Criteria
 from kb.storage.stored import stored_catalogue
+from kb.storage.tokens import Role
 
-router = APIRouter()
+router = APIRouter(dependencies=needing(Role.CATALOGUER))
 _SHOWN, _CHOICES = 100, 500
 
 
 @router.api_route("/staff/status", methods=["GET", "HEAD"])
 def show_status(request: Request) -> Response:
     visit, chosen = Visit(request), request.query_params.get("of")
-    if visit.token is None:
-        return RedirectResponse(visit.url("staff"), 303)
     catalogue = stored_catalogue(visit.service.directory)
     try:
         found = status(catalogue, chosen)

@@ -8,14 +8,17 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from api.http.graphs import graph_response, wants_page
+from api.http.refusals import NOT_FOUND
+from api.site.citing import CITED, citation
 from api.site.diagram import Neighbour, lay_out
 from api.site.discovery import as_schema_org
-from api.site.recordings import recordings_of
+from api.site.listening import listening
 from api.site.visit import Visit
 from kb.answers.browse.fields import FieldValues, fields_of, linked_nodes, notes_of
+from kb.answers.browse.files import files_of, thumbnails_of
+from kb.answers.browse.points import points_of
 from kb.answers.browse.views import Named, OpenView
 from kb.model.kinds import CONTAINERS, Kind, short_id
-from kb.model.messages import worded
 from kb.model.rdf import DCTERMS, OWL, RDFS, SKOS, VV, Graph
 from kb.model.views import View
 from kb.storage.search.criteria import Criteria, Sort
@@ -23,9 +26,8 @@ from kb.storage.search.index import Page
 
 router = APIRouter()
 
-NOT_FOUND = worded("There is nothing at this address.")
 
-_LISTED = 12
+_LISTED, _LONGEST_BESIDE = 12, 240
 _SUMMARIES = (DCTERMS.abstract, DCTERMS.description, VV.background, VV.history)
 _SHOWN_APART = {
     VV.segment,
@@ -96,12 +98,22 @@ def _above(view: OpenView, graph: Graph, iri: str) -> list[Named]:
 
 def _neighbours(visit: Visit, fields: list[FieldValues], related: list[Related]) -> list[Neighbour]:
     return [
-        Neighbour(value.node.iri, value.text, value.node.kind, value.role or field.label)
+        Neighbour(
+            value.node.iri,
+            visit.name(value.text, value.node.kind),
+            value.node.kind,
+            value.role or field.label,
+        )
         for field in fields
         for value in field.values
         if value.node and value.node.kind
     ] + [
-        Neighbour(thing.iri, thing.label, thing.kind, visit.term(thing.kind.owl_class))
+        Neighbour(
+            thing.iri,
+            visit.name(thing.label, thing.kind),
+            thing.kind,
+            visit.term(thing.kind.owl_class),
+        )
         for group in related
         for thing in group.page.things
     ]
@@ -122,19 +134,24 @@ def _page(visit: Visit, iri: str) -> Response:
     items = [iri] if thing.kind is Kind.ITEM else []
     if thing.kind is Kind.INTERVIEW:
         items = [item.iri for group in related for item in group.page.things]
-    recordings = recordings_of(view, items)
     owners = (
         []
         if thing.kind
         else [s for s, _ in view.statements.pointing_to([iri], _LISTED).get(iri, ())]
     )
     public = None
-    if visit.token:
+    if visit.is_staff:
         public = visit.service.open(View.PUBLIC).statements.about([iri, *items]).nodes
     apart = _SHOWN_APART | ({DCTERMS.tableOfContents} if VV.segment in graph.about(iri) else set())
     if DCTERMS.extent in graph.about(iri):
         apart |= {VV["count"], VV.byteSize, VV.durationSeconds, VV.pageCount, VV.carrier}
     summary = next((f for f in fields if f.property in _SUMMARIES), None)
+    fields = [f for f in fields if f is not summary and not (f.property in apart and thing.kind)]
+    notes = [f for f in fields if any(len(v.text) > _LONGEST_BESIDE for v in f.values)]
+    listed = [one.iri for group in related if group.kind is Kind.ITEM for one in group.page.things]
+    is_mapped = thing.kind is Kind.PLACE and points_of(
+        view, Criteria().where("place", short_id(iri))
+    )
     return visit.page(
         "thing.html",
         thing=thing,
@@ -145,12 +162,17 @@ def _page(visit: Visit, iri: str) -> Response:
         profile=view.schema.profile_of(thing.types),
         above=_above(view, graph, iri) or list(view.named(owners).values()),
         summary=summary,
-        fields=[f for f in fields if f is not summary and not (f.property in apart and thing.kind)],
+        fields=[f for f in fields if f not in notes],
+        notes=notes,
         sittings=sittings,
         names=names,
-        recordings=recordings,
+        **listening(visit, items),
+        citation=citation(visit, iri) if thing.kind in CITED else None,
+        thumbnails=thumbnails_of(view, listed),
+        attached=files_of(view, [iri], VV.carrier) if visit.is_staff else [],
+        is_mapped=is_mapped,
         related=related,
-        diagram=lay_out(thing.label(), _neighbours(visit, fields, related)),
+        diagram=lay_out(visit.name(thing.label(), thing.kind), _neighbours(visit, fields, related)),
         public=public,
         schema_org=as_schema_org(graph, iri, names),
     )

@@ -10,23 +10,25 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from api.http.requests import read_body
+from api.http.roles import needing
 from api.http.sessions import Session
 from api.operations.loading import batch_reader
-from api.site.staff import check_form_key, session_of, small_form
+from api.site.staff import check_form_key, permission_of, session_of, small_form
 from api.site.visit import Visit
 from kb.changes.loading import load_batch, validate_batch
-from kb.changes.permission import Permission, digest_of
+from kb.changes.permission import digest_of
 from kb.changes.report import WOULD_PUBLISH, Report
 from kb.model.errors import KnowledgeBaseError, NotFoundError
 from kb.model.messages import worded
 from kb.model.records import column_letters
+from kb.storage.tokens import Role
 from loaders.mapping.batches import ReadOptions
 from loaders.writing.problem_grid import MarkedTable, mark
 
-router = APIRouter()
+router = APIRouter(dependencies=needing(Role.CATALOGUER))
 
 _ROWS_SHOWN, _PROBLEMS_SHOWN = 150, 200
 _ENCODINGS = ("utf-8", "gb18030", "big5", "cp949", "cp1252")
@@ -53,7 +55,7 @@ def _form(visit: Visit, **context: Any) -> Response:
 @router.api_route("/staff/upload", methods=["GET", "HEAD"])
 def upload_form(request: Request) -> Response:
     visit = Visit(request)
-    return _form(visit) if visit.token else RedirectResponse(visit.url("staff"), 303)
+    return _form(visit)
 
 
 def _shown_rows(table: MarkedTable) -> list[int]:
@@ -84,7 +86,7 @@ def _check_or_load(visit: Visit, session: Session, upload: Upload, loading: bool
                 reader.finish(),
                 directory,
                 user=f"token {session.token.name}",
-                permission=Permission(approved=upload.shown),
+                permission=permission_of(session, upload.shown),
             )
         else:
             report = validate_batch(reader.finish(), directory)

@@ -14,11 +14,15 @@ from api.http.gate import token_of, view_of
 from api.http.service import service_of
 from kb.answers.browse.views import OpenView
 from kb.model.folding import fold, narrow
-from kb.model.kinds import short_id
-from kb.model.messages import LANGUAGES, language_of, translated, translations
+from kb.model.kinds import Kind, briefly, short_id
+from kb.model.messages import LANGUAGES, language_of, translated, translations, worded
 from kb.model.scripts import has_han, has_hangul
 from kb.model.values.measures import clock
+from kb.model.views import View
+from kb.storage.search.highlights import Piece
+from kb.storage.tokens import Role
 
+_INTERVIEW = worded("Interview with {names}", names="{names}")
 _QUALITY = re.compile(r"q=(\d(?:\.\d*)?)")
 
 
@@ -33,13 +37,7 @@ def script_of(text: str) -> str:
 
 
 def period(earliest: str, latest: str) -> str:
-    """Two bounds as briefly as they allow: 1958, 1958-03, or 1958-03 – 1961-10."""
-    if earliest == latest or not (earliest and latest):
-        return earliest or latest
-    length = 10
-    if earliest.endswith("-01") and latest[-2:] >= "28":
-        length = 4 if (earliest[4:], latest[4:]) == ("-01-01", "-12-31") else 7
-    return " – ".join(dict.fromkeys((earliest[:length], latest[:length])))
+    return " – ".join(briefly(earliest, latest))
 
 
 _TEMPLATES = Environment(
@@ -73,6 +71,8 @@ class Visit:
             request.headers.get("accept-language", "")
         )
         self.token = token_of(request)
+        self.is_staff = view_of(request) is View.STAFF
+        self.is_admin = bool(self.token and self.token.role is Role.ADMIN)
         path = request.scope["path"].removeprefix(request.scope.get("app_root_path", ""))
         # Relative links work under any prefix that a proxy puts the site behind.
         self.root = "../" * (path.count("/") - 1) or "./"
@@ -97,8 +97,8 @@ class Visit:
         query = urlencode([(name, value) for name, value in given if value is not None])
         return self.root + path + (f"?{query}" if query else "")
 
-    def link(self, iri: str) -> str:
-        return self.url(f"id/{short_id(iri)}")
+    def link(self, iri: str, **more: Any) -> str:
+        return self.url(f"id/{short_id(iri)}", **more)
 
     def in_language(self, tag: str) -> str:
         kept = [pair for pair in self.request.query_params.multi_items() if pair[0] != "lang"]
@@ -109,6 +109,21 @@ class Visit:
 
     def translate(self, message: str) -> str:
         return translated(message, self.language)
+
+    def name(self, label: str, kind: Kind | None) -> str:
+        """An interview with no record of its own is named by us, and so in the page's language."""
+        return "".join(piece.text for piece in self.name_in_pieces([Piece(label, False)], kind))
+
+    def name_in_pieces(self, pieces: list[Piece], kind: Kind | None) -> list[Piece]:
+        ours = _INTERVIEW.removesuffix("{names}")
+        if kind is not Kind.INTERVIEW or not pieces or not pieces[0].text.startswith(ours):
+            return pieces
+        before, after = self.say(_INTERVIEW, names="\n").split("\n")
+        return [
+            Piece(before + pieces[0].text.removeprefix(ours), False),
+            *pieces[1:],
+            Piece(after, False),
+        ]
 
     def term(self, iri: str) -> str:
         """The label of a class, property or concept."""

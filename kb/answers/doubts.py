@@ -22,7 +22,7 @@ class Doubted:
     words: str
     place: str
     withheld: str
-    """record, transcript or summary."""
+    """record, transcript, summary or file."""
     group: str
     hint: str
 

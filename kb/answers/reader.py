@@ -52,11 +52,15 @@ class Reader:
                 self._rebuilding.release()
         return Snapshot(directory.generations / pointer.generation, settings, pointer)
 
-    def read(self, use: Callable[[Snapshot], T]) -> T:
+    def read(self, use: Callable[[Snapshot], T], view: View = View.PUBLIC) -> T:
         """Tries again where a writer deleted the generation before it was opened."""
         snapshot = self.snapshot()
         while True:
             try:
+                if view is View.READERS and not (snapshot.generation / view).is_dir():
+                    from kb.storage.reading_room import write_reading_room
+
+                    write_reading_room(self.directory, snapshot.pointer)
                 return use(snapshot)
             except OSError as error:
                 tried, snapshot = snapshot, self.snapshot()
@@ -68,7 +72,8 @@ class Reader:
 
     def ask(self, pool: Pool, view: View, query: Query, limits: Limits) -> Answer:
         return self.read(
-            lambda now: pool.run(Job(now.generation, view, now.settings.base_iri, query, limits))
+            lambda now: pool.run(Job(now.generation, view, now.settings.base_iri, query, limits)),
+            view,
         )
 
     def ask_once(self, view: View, query: Query, seconds: float | None = None) -> Answer:

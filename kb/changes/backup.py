@@ -1,4 +1,4 @@
-"""A backup is one ZIP file of all that cannot be rebuilt: ledger, settings, profiles, tokens, datestamps."""
+"""A backup is one ZIP file of all that cannot be rebuilt: ledger, settings, profiles, tokens, uploads."""
 
 import json
 import os
@@ -50,6 +50,8 @@ def back_up(directory: Directory, target: Path, progress: Progress = SILENT) -> 
             for file in (*files, *sorted(directory.profiles.rglob("*"))):
                 if file.is_file():
                     archive.write(file, file.relative_to(directory.path))
+            for file in sorted(directory.uploads.glob("[!.]*/*")):
+                archive.write(file, file.relative_to(directory.path), zipfile.ZIP_STORED)
     return records
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from kb.answers.collecting.fixity import path_of
 from kb.answers.lookup import Finder
 from kb.changes.erased import blank_for, can_be_blanked, erasure_digest, name_digests, story_digests
 from kb.changes.erasure_reach import Reach, is_testimony
@@ -21,6 +20,7 @@ from kb.model.records import Form, Record
 from kb.model.schema.profile import Field, Nature
 from kb.model.values.name_forms import name_key, replaced, stands_alone
 from kb.storage.ledger import Version
+from kb.storage.media import Master
 from kb.storage.stored import Stored, described
 
 
@@ -159,7 +159,9 @@ class Erasure:
                 entries.append(_summary(self._describe(version)))
         for record_going in self._erased:
             if VV.filePath in record_going.values:
-                extent.elsewhere.append(str(path_of(record_going.record)))
+                master = Master.of(record_going.record)
+                # An upload is ours, and goes too.
+                extent.elsewhere.extend([master.stored_as] * (not master.is_upload))
             extent.elsewhere.extend(record_going.record.cells.get(VV.mediaAddress, ()))
         return extent
 

@@ -38,9 +38,14 @@ class Permission:
     """The digest of what a person has seen and agreed to. None for a script."""
     ask: Callable[[list[Reopened], str], bool] | None = None
 
+    forbidden: bool = False
+    """No to everything, whatever has been agreed to: a cataloguer's."""
+
     def check(self, reopened: Iterable[Reopened], guarded: bool, remedy: str = "") -> None:
         """WouldPublishError, unless it may all be published. A script may, unless `guarded`."""
         reopened = list(reopened)
+        if self.forbidden and reopened:
+            raise WouldPublishError(reopened, remedy)
         is_script = self.approved is None and self.ask is None
         if self.allowed or (is_script and not guarded):
             return

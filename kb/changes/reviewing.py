@@ -53,6 +53,8 @@ def _rulings(finder: Finder, name: str, verdict: Verdict, always: bool) -> Itera
         raise RefusedError(
             f"--always takes a group whose words can recur, and {name!r} is not one. Leave it out."
         )
+    if verdict is Verdict.DESCRIPTION_ONLY and any(d.reach is Reach.FILE for d in doubts):
+        raise RefusedError(f"The doubt about {name!r} is about a file. Open it, or close it.")
     if always:
         yield ruling_record(doubts[0], verdict, None, today)
     for doubt in doubts:

@@ -23,6 +23,7 @@ from kb.storage.generations import generation_name, new_generation, scattered_vi
 from kb.storage.harvest import bring_up_to_date
 from kb.storage.leases import prune
 from kb.storage.ledger import Change, open_ledger
+from kb.storage.media import delete_unclaimed
 from kb.storage.settings import Settings, write_settings
 from kb.storage.stored import Stored, open_stored
 
@@ -206,6 +207,9 @@ def _tidy(directory: Directory) -> None:
     # A second ledger means an erasure, whose old generations must go even if they are being read.
     others = [p for p in directory.path.glob("ledger-*") if not p.name.startswith(pointer.ledger)]
     prune(directory.generations, pointer.generation, even_if_in_use=bool(others))
+    if others:
+        with directory.ledger(pointer) as ledger:
+            delete_unclaimed(directory, (version.record for version in ledger.versions()))
     own = directory.workings(pointer).name
     workings = [p for p in directory.workings_folder.glob("*") if not p.name.startswith(own)]
     for path in (*workings, *others):

@@ -11,6 +11,7 @@ from kb.derivation.access.passages import Blackouts
 from kb.derivation.access.policy import FieldPolicy
 from kb.derivation.access.pseudonyms import Pseudonyms, person_topic
 from kb.derivation.access.redaction import Redaction
+from kb.derivation.access.serving import served_files
 from kb.derivation.access.statements import NEVER, with_end_dates
 from kb.derivation.access.veil import Veil
 from kb.derivation.claims import tell_claims
@@ -101,6 +102,11 @@ class Catalogue:
         self.accepted = sorted(Match(*fact) for fact in ties.known(_MATCHES))
         """The accepted matches of the whole knowledge base."""
         self.pseudonyms, self.veil = self._concealment()
+        self.served = set(
+            served_files(
+                self.structure, self.decisions, self.blackouts, self.pseudonyms, rules.policy
+            )
+        )
 
     def _note_signs(self) -> None:
         for record in dict.fromkeys((*self.entries, *self.records.values())):
@@ -152,7 +158,13 @@ class Catalogue:
     def redaction(self) -> Redaction:
         policy, decisions = self.rules.policy, self.decisions
         return Redaction(
-            self.structure, decisions, self.blackouts, policy, self.pseudonyms, self.veil
+            self.structure,
+            decisions,
+            self.blackouts,
+            policy,
+            self.pseudonyms,
+            self.veil,
+            self.served,
         )
 
     @cached_property

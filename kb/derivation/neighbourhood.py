@@ -29,7 +29,7 @@ from kb.model.description import Key, local_id
 from kb.model.kinds import short_id
 from kb.model.rdf import DCTERMS, VV, Graph
 from kb.model.schema.profile import Nature
-from kb.model.views import View
+from kb.model.views import KEPT, View
 
 _PLAIN_READERS = (
     *("text", "phrase", "label", "source", "address", "extension", "date", "term", "language"),
@@ -217,7 +217,7 @@ class Neighbourhood(Revision):
     def _referring(self) -> set[Key]:
         """Where a match changes what stands for a thing, all that names the thing changes."""
         prefix = f"{self.rules.base_iri}id/"
-        was, now = ({(v, m) for v in View for m in one.accepted_in(v)} for one in self._both)
+        was, now = ({(v, m) for v in KEPT for m in one.accepted_in(v)} for one in self._both)
         changed = {match for _, match in was ^ now}
         self._groups = joined_groups((m.one, m.other) for _, m in was | now if is_own_id(m.other))
         self._nodes |= {prefix + end for match in changed for end in match[:2] if is_own_id(end)}
@@ -225,7 +225,7 @@ class Neighbourhood(Revision):
         while True:
             self._complete_nodes(prefix)
             before, after = (catalogue.views() for catalogue in self._both)
-            self.views = {view: (before[view], after[view]) for view in View}
+            self.views = {view: (before[view], after[view]) for view in KEPT}
             named = {
                 named
                 for old, new in self.views.values()

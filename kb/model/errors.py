@@ -25,6 +25,10 @@ class RefusedError(VivavoceError):
     """What was asked for would lose or publish something, or cannot be done."""
 
 
+class MediaError(VivavoceError):
+    """An attached file is missing, changed or damaged. The message has its path, so is for staff."""
+
+
 class RemoteError(VivavoceError):
     """Another store or endpoint failed, or gave an answer that cannot be trusted to be whole."""
 

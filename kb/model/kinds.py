@@ -30,10 +30,12 @@ MEDIA = (
     *(VV.VideoRecording, VV.AudioRecording, VV.Transcript, VV.Photograph),
     *(VV.Document, VV.Artefact, VV.Envelope),
 )
+PLAYABLE = ("video", "audio", "image")
+"""The kinds of attached file that are given out."""
 RESTATED = (
     *(VV.cataloguedUnder, VV.includedIn, VV.documentedIn, VV.resultOf, VV.participant, VV.date),
     *(VV.createdOn, DC.date, DC.title, DC.description, DCTERMS.spatial),
-    *(SKOS.prefLabel, SKOS.inScheme),
+    *(SKOS.prefLabel, SKOS.inScheme, VV.servedFile),
 )
 """Properties of a thing that only say again what others do."""
 BOOKKEEPING = (VV.valueOrder, VV.formerId, VV.orderKey, VV.valueLanguage, *RESTATED)
@@ -73,3 +75,13 @@ def period_of(graph: Graph, node: str) -> str:
 def speakers_of(graph: Graph, node: str) -> set[str]:
     """They are stated as contributors too, and are not to be listed again as those."""
     return {*graph.objects(node, VV.narrator), *graph.objects(node, VV.interviewer)}
+
+
+def briefly(earliest: str, latest: str) -> list[str]:
+    """Two bounds as briefly as they allow: 1958, 1958-03, or 1958-03 and 1961-10."""
+    if earliest == latest or not (earliest and latest):
+        return [earliest or latest] * bool(earliest or latest)
+    length = 10
+    if earliest.endswith("-01") and latest[-2:] >= "28":
+        length = 4 if (earliest[4:], latest[4:]) == ("-01-01", "-12-31") else 7
+    return list(dict.fromkeys((earliest[:length], latest[:length])))

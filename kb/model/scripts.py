@@ -11,3 +11,8 @@ has_hangul = re.compile(f"[{HANGUL}]").search
 is_han = re.compile(f"[{HAN}]+").fullmatch
 is_hangul = re.compile(f"[{HANGUL}]+").fullmatch
 has_alphabet = re.compile("[A-Za-z\u00c0-\u052f]").search
+
+
+def joined_names(names: list[str]) -> str:
+    """With the separator of their script."""
+    return ("; " if any(map(has_alphabet, names)) else "、").join(names)

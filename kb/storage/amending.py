@@ -10,7 +10,8 @@ from kb.derivation.neighbourhood import Neighbourhood, OutOfStepError, recounted
 from kb.derivation.ties import Tally, Topic
 from kb.model.kinds import Kind, short_id
 from kb.model.rdf import DCTERMS, RDF, VV
-from kb.model.views import View
+from kb.model.values.centres import PLACING
+from kb.model.views import KEPT, View
 from kb.storage.generations import (
     Triple,
     compact,
@@ -27,6 +28,7 @@ from kb.storage.store_graph import AmendedGraph, StoreGraph
 from kb.storage.workings import Offer, Update, listings, name_of
 
 _UPWARDS = {DCTERMS.isPartOf, VV.within}
+_PLACING = {*_UPWARDS, *PLACING}
 _UNNAMED = {DCTERMS.hasPart, DCTERMS.isPartOf, VV.collection, VV.project}
 """Neither an entry nor an offer has the name of what these lead to."""
 
@@ -70,7 +72,7 @@ class _Reindexing:
     def _reached(self) -> Iterator[str]:
         old, moved = self._old, set()
         for node, predicates in self._changed.items():
-            if predicates & _UPWARDS or self._before.kind(node) != self._after.kind(node):
+            if predicates & _PLACING or self._before.kind(node) != self._after.kind(node):
                 moved.add(node)
             elif VV.Segment in old.objects(node, RDF.type) or not predicates.isdisjoint(NAMES):
                 yield from (other for other, by in old.referrers(node) if by not in _UNNAMED)
@@ -145,10 +147,21 @@ def write_amended(
     return differences[View.PUBLIC]
 
 
+def write_public_amended(
+    previous: Path, folder: Path, graph: StoreGraph, revision: Neighbourhood
+) -> None:
+    """The public view alone, and no workings: nothing will be derived from it in turn."""
+    copy_views(previous, folder, [View.PUBLIC])
+    old, new = revision.views[View.PUBLIC]
+    difference = Difference(list(old.without(new)), list(new.without(old)))
+    _amend_store(folder / View.PUBLIC, difference)
+    _Reindexing(graph, difference, None).write(folder, View.PUBLIC, revision)
+
+
 def write_compacted(previous: Path, folder: Path, views: Iterable[View]) -> None:
     copy_views(previous, folder)
     for view in views:
         compact(folder / view)
-    for view in View:
+    for view in KEPT:
         keep_replica(previous, folder, view)
     Update(previous.name, [], [], [], [], {}, []).write(folder)

@@ -11,7 +11,7 @@ from kb.derivation.catalogue import Catalogue
 from kb.derivation.dublin_core import offers
 from kb.derivation.ties import Tally, Topic
 from kb.model.rdf import RDF, VV, Graph, ntriple
-from kb.model.views import View
+from kb.model.views import KEPT, View
 from kb.storage.generations import copy_index, copy_store, loan_topic, quads, writable_store
 from kb.storage.leases import index_folder
 from kb.storage.search.building import IndexWriter, as_document
@@ -64,7 +64,14 @@ def _write_indexes(folder: Path, public: Graph, staff: Graph) -> dict[Topic, Tal
     for view, own in entries.items():
         rest = (own.item(item) for item in own.items() if item not in twins)
         _add(index_folder(folder, view), chain(rest, own.others()))
-    return {loan_topic(view, n): t for view in View for n, t in entries[view].loans.items()}
+    return {loan_topic(view, n): t for view in KEPT for n, t in entries[view].loans.items()}
+
+
+def write_public(folder: Path, graph: Graph) -> None:
+    """The public view alone."""
+    with writable_store(folder / View.PUBLIC) as held:
+        _bulk_load(held[0], graph.ntriples(), _PART)
+    _add(index_folder(folder, View.PUBLIC), Entries(graph))
 
 
 def write_whole(folder: Path, workings: Path, catalogue: Catalogue) -> None:

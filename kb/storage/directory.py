@@ -21,7 +21,7 @@ from kb.storage.ledger import Ledger, create_ledger, open_ledger
 from kb.storage.settings import Settings, read_settings
 
 FORMAT = 2
-POINTER = "vivavoce.json"
+POINTER, UPLOADS = "vivavoce.json", "uploads"
 _SHAPING_THE_VIEWS = (
     *("pyoxigraph", "tantivy", "opencc", "pypinyin", "rapidfuzz"),
     *("lunar-python", "korean-lunar-calendar"),
@@ -64,6 +64,8 @@ class Directory:
         self.generations = path / "generations"
         self.workings_folder = path / "workings"
         self.external_file = path / "external.json"
+        self.uploads = path / UPLOADS
+        self.copies = path / "copies"
         self.profiles = path / "profiles"
         self.settings_file = path / "settings.toml"
         self.harvest_file = path / "harvest.sqlite"

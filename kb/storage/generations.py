@@ -15,7 +15,7 @@ from pyoxigraph import Quad, RdfFormat, Store, parse
 
 from kb.derivation.ties import Topic
 from kb.model.rdf import ntriple
-from kb.model.views import View
+from kb.model.views import KEPT, View
 from kb.storage.durable import seal_tree
 from kb.storage.leases import LEASE, index_folder
 from kb.storage.replicas import replica_folder
@@ -76,8 +76,8 @@ def copy_index(source: Path, target: Path) -> None:
             _link_or_copy(file, target / file.name)
 
 
-def copy_views(source: Path, target: Path) -> None:
-    for view in View:
+def copy_views(source: Path, target: Path, views: Iterable[View] = KEPT) -> None:
+    for view in views:
         copy_store(source / view, target / view)
         copy_index(index_folder(source, view), index_folder(target, view))
 
@@ -94,7 +94,7 @@ def scattered_views(generation: Path) -> list[View]:
     def small_tables(view: View) -> int:
         return sum(file.stat().st_size < _SMALL_FILE for file in (generation / view).glob("*.sst"))
 
-    return [view for view in View if small_tables(view) > _MOST_SMALL_FILES]
+    return [view for view in KEPT if small_tables(view) > _MOST_SMALL_FILES]
 
 
 @contextmanager

@@ -21,7 +21,19 @@ LEASE = "lease"
 
 
 def index_folder(generation: Path, view: View) -> Path:
-    return generation / f"{view}-index"
+    store = store_folder(generation, view)
+    return store.with_name(f"{store.name}-index")
+
+
+def store_folder(generation: Path, view: View) -> Path:
+    """The reading room is a folder with a public view of its own in it."""
+    return generation / view / View.PUBLIC if view is View.READERS else generation / view
+
+
+def clear_if_pruned(generation: Path) -> None:
+    """After adding to one: an erasure may have deleted it meanwhile, and the work made it again."""
+    if not (generation / LEASE).exists():
+        shutil.rmtree(generation, ignore_errors=True)
 
 
 @contextmanager
@@ -34,7 +46,7 @@ def open_view(generation: Path, view: View) -> Iterator[Store]:
             if os.fstat(lease.fileno()).st_nlink == 0:
                 raise FileNotFoundError(generation)
         try:
-            store = Store.read_only(str(generation / view))
+            store = Store.read_only(str(store_folder(generation, view)))
         except RuntimeError as damage:
             raise OSError(str(damage)) from None
         yield store

@@ -10,7 +10,7 @@ from pyoxigraph import DefaultGraph, RdfFormat
 
 from kb.model.views import View
 from kb.storage.durable import seal_tree
-from kb.storage.leases import LEASE, open_view
+from kb.storage.leases import clear_if_pruned, open_view
 
 
 def is_installed() -> bool:
@@ -23,9 +23,7 @@ def replica_folder(generation: Path, view: View) -> Path:
 
 def discard_draft(generation: Path, view: View, process: int) -> None:
     shutil.rmtree(generation / f".{view}-replica-{process}", ignore_errors=True)
-    if not (generation / LEASE).exists():
-        # An erasure has deleted the generation meanwhile, and the draft may have made its folder again.
-        shutil.rmtree(generation, ignore_errors=True)
+    clear_if_pruned(generation)
 
 
 def build_replica(generation: Path, view: View) -> None:

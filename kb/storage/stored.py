@@ -19,7 +19,7 @@ from kb.model.progress import SILENT, Progress
 from kb.model.rdf import OWL
 from kb.model.records import Form, Record
 from kb.model.schema.schema import load_schema
-from kb.model.views import View
+from kb.model.views import KEPT, View
 from kb.storage.directory import Directory, Pointer
 from kb.storage.leases import open_view
 from kb.storage.ledger import Ledger, empty_ledger
@@ -191,7 +191,7 @@ def open_stored(
         if directory.is_fresh(pointer, rules.today, settings):
             # Whatever cannot be opened is built again by the next write.
             with suppress(OSError):
-                graphs = {v: opened.enter_context(_open_graph(generation, v, rules)) for v in View}
+                graphs = {v: opened.enter_context(_open_graph(generation, v, rules)) for v in KEPT}
                 workings = opened.enter_context(
                     open_workings(directory.workings(pointer), generation)
                 )

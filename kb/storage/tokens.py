@@ -1,17 +1,31 @@
-"""Staff tokens. Only their hashes are stored; they are random, so a fast hash is enough."""
+"""The tokens of staff and readers. Only their hashes are stored; they are random, so a fast hash is enough."""
 
 import hmac
 import json
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
-from datetime import datetime
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime
+from enum import StrEnum
 from hashlib import sha256
+from typing import Any
 
 from kb.model.errors import KnowledgeBaseError, NotFoundError, RefusedError
+from kb.model.messages import worded
 from kb.storage.directory import Directory
 from kb.storage.durable import replace_file
+
+
+class Role(StrEnum):
+    """Each may do all that those before it may."""
+
+    READER = "reader"
+    CATALOGUER = "cataloguer"
+    ADMIN = "admin"
+
+    def includes(self, other: "Role") -> bool:
+        return list(Role).index(self) >= list(Role).index(other)
 
 
 @dataclass(frozen=True)
@@ -19,6 +33,19 @@ class Token:
     name: str
     created: str
     sha256: str
+    role: Role = Role.ADMIN
+    expires: str = ""
+    """The last day on which it is valid."""
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.expires or date.today() <= date.fromisoformat(self.expires)
+
+
+def _token(stored: dict[str, Any]) -> Token:
+    token = Token(**stored)
+    date.fromisoformat(token.expires or str(date.max))
+    return replace(token, role=Role(token.role))
 
 
 def _digest(secret: str) -> str:
@@ -27,7 +54,7 @@ def _digest(secret: str) -> str:
 
 def list_tokens(directory: Directory) -> list[Token]:
     try:
-        return [Token(**entry) for entry in json.loads(directory.tokens_file.read_bytes())]
+        return list(map(_token, json.loads(directory.tokens_file.read_bytes())))
     except FileNotFoundError:
         directory.pointer()
         return []
@@ -39,7 +66,10 @@ def list_tokens(directory: Directory) -> list[Token]:
 
 def find_token(directory: Directory, secret: str) -> Token | None:
     digest = _digest(secret)
-    return next((t for t in list_tokens(directory) if hmac.compare_digest(t.sha256, digest)), None)
+    return next(
+        (t for t in list_tokens(directory) if t.is_valid and hmac.compare_digest(t.sha256, digest)),
+        None,
+    )
 
 
 @contextmanager
@@ -55,17 +85,26 @@ def _editing(directory: Directory) -> Iterator[list[Token]]:
         replace_file(directory.tokens_file, content.encode() + b"\n")
 
 
-def create_token(directory: Directory, name: str) -> str:
+def create_token(
+    directory: Directory, name: str, role: Role = Role.ADMIN, expires: date | None = None
+) -> str:
+    if expires and expires < date.today():
+        raise RefusedError(worded("{day} is past. Give a later day.", day=expires))
     if not name.strip() or not name.isprintable():
-        raise RefusedError("A token needs a name, such as that of the person who will use it.")
+        raise RefusedError(
+            worded("A token needs a name, such as that of the person who will use it.")
+        )
     secret = f"vv_{secrets.token_urlsafe(32)}"
     with _editing(directory) as tokens:
         if any(token.name == name for token in tokens):
             raise RefusedError(
-                f"There is a token called {name!r}. Revoke it, or choose another name."
+                worded(
+                    "There is a token called {name!r}. Revoke it, or choose another name.",
+                    name=name,
+                )
             )
         now = datetime.now().astimezone().isoformat(timespec="seconds")
-        tokens.append(Token(name, now, _digest(secret)))
+        tokens.append(Token(name, now, _digest(secret), role, str(expires or "")))
     return secret
 
 

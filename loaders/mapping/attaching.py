@@ -1,16 +1,19 @@
 """Media files as records of the profile `file`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from kb.answers.collecting.comparison import NO_RECORD
-from kb.answers.collecting.fixity import PROFILE, as_stored, checksum, path_of
+from kb.answers.collecting.fixity import checksum
 from kb.answers.collecting.naming import Names
 from kb.answers.collecting.rules import MediaFile, file_fault, shown, technical_details
 from kb.model.description import Description, local_id
 from kb.model.errors import UnreadableFileError
 from kb.model.folding import narrow
+from kb.model.kinds import PLAYABLE
 from kb.model.messages import joined, worded
 from kb.model.problems import Problem, file_problem
 from kb.model.progress import Progress
@@ -19,6 +22,8 @@ from kb.model.schema.profile import Profile
 from kb.model.values.measures import clock
 from kb.model.values.model import Remark
 from kb.model.values.timed import write_timed
+from kb.storage.directory import Directory
+from kb.storage.media import PROFILE, Master, as_stored
 from loaders.reading.documents.entries import Entry, as_sheet
 from loaders.reading.export_headers import STAFF
 from loaders.reading.sheets import Sheet
@@ -56,6 +61,16 @@ _NO_ITEM = Remark(
     worded("An interview lists this file, but it is no item, so it was not attached."),
     "",
 )
+_CHANGED = Remark(
+    "warning",
+    "unpublished",
+    worded("This file has changed since it was published, so it is published no longer."),
+    worded("To publish it as it is now, attach it again with --publish."),
+)
+_NOT_SERVED = Remark(
+    "warning", "not-served", worded("Only sound, video and pictures can be published as files."), ""
+)
+_PART = re.compile(r"(?<![0-9])0*([1-9][0-9]{0,2})(?:\.[a-z]{2,3}(?:-[A-Za-z]{2,4})?)?$")
 _NOT_READ = Remark(
     "note",
     "text-not-read",
@@ -72,23 +87,27 @@ _FOR_STAFF = Remark(
 )
 
 
+class Wishes(NamedTuple):
+    """None leaves an unchanged file as it was."""
+
+    publish: bool | None = None
+    copy_role: str | None = None
+    encoding: str | None = None
+
+
 class Attacher:
     def __init__(
         self,
         records: Sequence[Description],
         profile: Profile,
         item: Description | None,
-        encoding: str | None,
-        publish: bool = False,
+        directory: Directory,
+        wishes: Wishes,
     ) -> None:
-        self._publish = publish
-        self._names, self._profile, self._item, self._encoding = (
-            Names(records),
-            profile,
-            item,
-            encoding,
-        )
-        self._taken = {r.key[1:]: path_of(r.record) for r in records if r.profile is profile}
+        self._names, self._profile, self._item = Names(records), profile, item
+        self._directory, self._wishes = directory, wishes
+        self._earlier = {r.key[1:]: r.record for r in records if r.profile is profile}
+        self._taken = {key: Master.of(r).path(directory) for key, r in self._earlier.items()}
         self._transcripts = {r.key[1:] for r in records if r.values.keys() & _TEXTS}
         """Those that were attached before now."""
         self.problems: list[Problem] = []
@@ -121,20 +140,20 @@ class Attacher:
                 _SEVERAL if items else _NO_ITEM if self._names.is_listed(file.stem) else NO_RECORD,
             )
             return
-        words = words_of(file, self._encoding, items[0].profile.standard.language)
+        words = words_of(file, self._wishes.encoding, items[0].profile.standard.language)
         segments, item = words.segments, local_id(items[0].key)
-        is_shown = bool(segments) and (words.follows_its_item or self._publish)
+        is_shown = bool(segments) and (words.follows_its_item or bool(self._wishes.publish))
         if is_shown and not self._item and self._names.find(file.stem, surely=True)[1] != items:
             self._say(file, _NOT_SURELY)
             return
         for remark in _remarks(file, words, is_shown):
             self._say(file, remark)
-        facts = file.facts
+        facts, name, digest = file.facts, self._name(file, item, is_shown), checksum(file.path)
         cells = {
             VV.attachedTo: item,
-            VV.fileName: self._name(file, item, is_shown),
-            VV.filePath: as_stored(file.path),
-            VV.sha256: checksum(file.path),
+            VV.fileName: name,
+            VV.filePath: as_stored(file.path, self._directory),
+            VV.sha256: digest,
             VV.mediaKind: file.medium,
             DCTERMS.format: file.format,
             VV.byteSize: str(file.size),
@@ -144,9 +163,25 @@ class Attacher:
             else "",
             VV.technicalDetails: "" if segments else technical_details(file),
             VV.timedText if is_shown else VV.heldText: write_timed(segments),
+            VV.position: "".join(_PART.findall(file.stem)),
+            **self._use(file, (item, narrow(name)), digest),
         }
         said = [(self._profile.fields[path].name, text) for path, text in cells.items()]
         yield Entry(file.name, said + [(STAFF + header, text) for header, text in words.asides])
+
+    def _use(self, file: MediaFile, key: tuple[str, str], digest: str) -> dict[str, str]:
+        earlier = self._earlier[key].cells if key in self._earlier else {}
+        was_published, publish = VV.published in earlier, self._wishes.publish
+        if publish is None and was_published and earlier[VV.sha256] != [digest]:
+            self._say(file, _CHANGED)
+        elif publish is None:
+            publish = was_published
+        if publish and file.medium == "other":
+            self._say(file, _NOT_SERVED)
+        return {
+            VV.published: "yes" * bool(publish and file.medium in PLAYABLE),
+            VV.copyRole: self._wishes.copy_role or earlier.get(VV.copyRole, ["master"])[0],
+        }
 
     def _name(self, file: MediaFile, item: str, is_transcript: bool) -> str:
         """Its own, unless another file of the item has that and is still there. If it is not, it has moved."""

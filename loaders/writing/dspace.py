@@ -28,6 +28,7 @@ from loaders.writing.dspace_forms import (
     submission_forms,
     submission_steps,
 )
+from loaders.writing.item_files import write_files
 from loaders.writing.outputs import output_folder
 from loaders.writing.selection import Selection, Typed
 
@@ -130,7 +131,6 @@ def _write_item(folder: Path, metadata: list[tuple[str, str, dict[str, str]]]) -
         named = {"element": element, "qualifier": qualifier}
         etree.SubElement(roots[schema], "dcvalue", named | attributes).text = text
     folder.mkdir(parents=True)
-    (folder / "contents").touch()
     _save(roots["dc"], folder / DESCRIPTION)
     if len(roots[OWN_SCHEMA]):
         _save(roots[OWN_SCHEMA], folder / f"metadata_{OWN_SCHEMA}.xml")
@@ -154,7 +154,7 @@ def write_dspace(selection: Selection, path: Path) -> None:
     )
     names = [dspace_name(field.path) for _, fields in forms.values() for field in fields]
     published = _published_paths(schema)
-    with output_folder(path, selection.is_staff) as folder:
+    with output_folder(path, selection.is_private) as folder:
         for (name, label), nodes in sorted(kinds.items()):
             add_children(
                 etree.SubElement(community, "collection"), {"name": label, "description": name}
@@ -162,7 +162,10 @@ def write_dspace(selection: Selection, path: Path) -> None:
             for node in nodes:
                 metadata = list(_metadata(selection, node, forms[name][0], published))
                 names += [field for field, *_ in metadata]
-                _write_item(folder / name / f"item_{short_id(node)}", metadata)
+                _write_item(own := folder / name / f"item_{short_id(node)}", metadata)
+                files = write_files(selection, node, own).values()
+                listed = "".join(f"{file}\tbundle:ORIGINAL\n" for file in files)
+                (own / "contents").write_bytes(listed.encode())
         _save(structure, folder / "structure.xml")
         _save(registry(names, VV.iri), folder / "registry.xml")
         _save(submission_steps(sorted(forms)), folder / "item-submission.xml")
@@ -174,7 +177,7 @@ def write_dspace(selection: Selection, path: Path) -> None:
             f"Left out: {others:,} record(s) that are not items, such as people and collections."
         )
     selection.notices.append(
-        "No item has files. Merge the forms and item-submission.xml into DSpace's own; do not copy them over."
+        "Merge the forms and item-submission.xml into DSpace's own; do not copy them over."
     )
     if selection.is_staff:
         selection.notices.append(

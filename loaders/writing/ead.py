@@ -190,5 +190,5 @@ def write_ead(selection: Selection, path: Path) -> None:
         root = as_finding_aid(selection, units)
     else:
         root = _FindingAid(selection).write(selection.archive_name)
-    with output_file(path, selection.is_staff) as file:
+    with output_file(path, selection.is_private) as file:
         file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))

@@ -8,7 +8,7 @@ from kb.model.errors import NotFoundError
 from kb.model.memory import without_cycle_collection
 from kb.model.views import View
 from kb.storage.stored import stored_catalogue
-from loaders.writing import dspace, ead, handover, tables
+from loaders.writing import bags, dspace, ead, handover, tables
 from loaders.writing.rdf import RDF_FORMATS, write_crosswalked, write_rdf
 from loaders.writing.selection import Selection
 
@@ -19,6 +19,7 @@ _WRITERS = {
     "dat59-xml": handover.write_xml,
     "ead": ead.write_ead,
     "dspace": dspace.write_dspace,
+    "bagit": bags.write_bag,
 }
 FORMATS = (*RDF_FORMATS, *_WRITERS)
 
@@ -37,7 +38,7 @@ def export_view(
         return []
     directory = reader.directory
     with without_cycle_collection():
-        selection = Selection(stored_catalogue(directory), view, directory.settings().archive_name)
+        selection = Selection(stored_catalogue(directory), view, directory)
         if rules:
             write_crosswalked(selection, rules, RDF_FORMATS[format_name], path)
         else:

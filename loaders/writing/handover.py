@@ -51,7 +51,7 @@ def write_xml(selection: Selection, path: Path) -> None:
         for field in fields:
             for text in record.cells.get(field.path, [""]):
                 etree.SubElement(parent, field.short_name, label=field.name).text = text
-    with output_file(path, selection.is_staff) as file:
+    with output_file(path, selection.is_private) as file:
         file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
 
 
@@ -120,7 +120,7 @@ def write_dbf(selection: Selection, path: Path) -> None:
         )
     if widened:
         selection.notices.append(f"Widened beyond Table D.1, in bytes: {', '.join(widened)}.")
-    with output_file(path, selection.is_staff) as file:
+    with output_file(path, selection.is_private) as file:
         file.write(b"".join([header, descriptors, b"\r", *rows, b"\x1a"]))
         if in_memo:
             struct.pack_into("<I12xB", memo, 0, len(memo) // _BLOCK, _PLAIN)

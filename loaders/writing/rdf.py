@@ -44,9 +44,9 @@ def write_rdf(reader: Reader, view: View, syntax: RdfFormat, path: Path) -> None
         def opened(now: Snapshot) -> tuple[Store, Snapshot]:
             return leases.enter_context(open_view(now.generation, view)), now
 
-        store, now = reader.read(opened)
+        store, now = reader.read(opened, view)
         typed = _as_typed(reader, now) if view is View.STAFF else iter(())
-        with output_file(path, view is View.STAFF) as file:
+        with output_file(path, view is not View.PUBLIC) as file:
             if syntax == RdfFormat.JSON_LD:
                 serialize(chain((quad.triple for quad in store), typed), file, syntax)
             else:
@@ -63,7 +63,7 @@ def write_crosswalked(
         theirs.update(vocabulary.statements(ours, node, selection.is_staff))
     triples = parse("".join(theirs.ntriples()), RdfFormat.N_TRIPLES)
     prefixes = vocabulary.prefixes if syntax == RdfFormat.TURTLE else None
-    with output_file(path, selection.is_staff) as file:
+    with output_file(path, selection.is_private) as file:
         serialize((quad.triple for quad in triples), file, syntax, prefixes=prefixes)
     selection.notices.append("This holds what the vocabulary has terms for, and no transcripts.")
     if selection.is_staff:

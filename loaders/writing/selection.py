@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kb.derivation.access.copies import public_copies
+from kb.derivation.access.readers import opened_to_readers
 from kb.derivation.access.statements import Reason
 from kb.derivation.catalogue import Catalogue
 from kb.model.description import Description
@@ -13,6 +14,8 @@ from kb.model.records import Record
 from kb.model.schema.profile import Field, Profile
 from kb.model.values.model import Number, Value
 from kb.model.views import View
+from kb.storage.directory import Directory
+from kb.storage.media import Master
 
 
 class Typed(NamedTuple):
@@ -31,8 +34,13 @@ class Typed(NamedTuple):
 class Selection:
     """A writer that keeps to this cannot put anything withheld into a public export."""
 
-    def __init__(self, catalogue: Catalogue, view: View, archive_name: str) -> None:
-        self._catalogue, self.archive_name = catalogue, archive_name
+    def __init__(self, catalogue: Catalogue, view: View, directory: Directory) -> None:
+        if view is View.READERS:
+            named = {str(number): entry for number, entry in enumerate(catalogue.entries)}
+            catalogue = Catalogue((named | opened_to_readers(named)).values(), catalogue.rules)
+        self._catalogue, self.directory = catalogue, directory
+        self.archive_name = directory.settings().archive_name
+        self.view, self.is_private = view, view is not View.PUBLIC
         self.schema, self.base_iri = catalogue.rules.schema, catalogue.rules.base_iri
         self.is_staff = view is View.STAFF
         self.notices: list[str] = []
@@ -65,6 +73,18 @@ class Selection:
     @property
     def graph(self) -> Graph:
         return self._views[View.STAFF if self.is_staff else View.PUBLIC]
+
+    def masters(self, item: str) -> dict[str, Master]:
+        """The files of an item that this view gives out, by their IRIs."""
+        by = VV.carrier if self.is_staff else VV.servedFile
+        return {
+            f: self._masters[f] for f in sorted(self.graph.objects(item, by)) if f in self._masters
+        }
+
+    @cached_property
+    def _masters(self) -> dict[str, Master]:
+        staff = self._views[View.STAFF]
+        return {file: Master.in_graph(staff, file) for file in staff.subjects(VV.filePath)}
 
     def is_public(self, subject: str, predicate: str, value: str) -> bool:
         """With the name that this view gives the value: a pseudonym's node is in both views."""

@@ -34,7 +34,7 @@ def _grids(selection: Selection) -> list[Grid]:
 
 
 def write_xlsx(selection: Selection, path: Path) -> None:
-    with output_file(path, selection.is_staff) as file:
+    with output_file(path, selection.is_private) as file:
         write_workbook(file, _grids(selection), selection.schema)
 
 
@@ -43,7 +43,7 @@ def _file_name(profile: Profile) -> str:
 
 
 def write_csv(selection: Selection, path: Path) -> None:
-    with output_folder(path, selection.is_staff) as folder:
+    with output_folder(path, selection.is_private) as folder:
         for grid in _grids(selection):
             header = [name for name, _ in grid.columns]
             (folder / _file_name(grid.profile)).write_bytes(as_csv([header, *grid.rows]))

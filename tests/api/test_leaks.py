@@ -8,13 +8,17 @@ import api
 from api.http.app import ROUTERS
 from api.operations.linking import find_matches
 from api.operations.media import attach
+from PIL import Image
 from kb.answers.crosswalk import VOCABULARIES
 from kb.changes.configuration import change_setting
 from kb.changes.matching import decide
 from kb.derivation.graph.matches import Match
 from kb.model.progress import SILENT
 from kb.storage.directory import Directory
+from kb.storage.tokens import Role, create_token
+from loaders.mapping.attaching import Wishes
 from loaders.writing.exports import FORMATS
+from tests.support.media import picture
 from tests.support.programs import eventually, replica_of, serving, values
 from tests.support.public import export_answers, http_answers
 from tests.support.rows import write_csv
@@ -22,6 +26,7 @@ from tests.support.worlds import NAMES, SECRET, TOPICS, World
 
 
 def loaded(folder, world):
+    world.tables["dc"].append({"identifier": "R1", "title": "阅览室", "access": "reading room"})
     files = [write_csv(folder / f"{name}.csv", rows) for name, rows in world.tables.items()]
     assert api.load(files, kb=folder / "kb", open_by_default=True)["loaded"]
     _decide_and_attach_what_is_withheld(folder)
@@ -29,7 +34,7 @@ def loaded(folder, world):
 
 
 def _decide_and_attach_what_is_withheld(folder):
-    directory, public = Directory(folder / "kb"), set(values(folder / "kb", "?x a []", "public"))
+    directory, public = Directory(folder / "kb"), set(values(folder / "kb", "?x a []", "readers"))
     shown = {iri[-20:] for iri in public}
     matches = [
         p.decided("accepted")
@@ -44,12 +49,22 @@ def _decide_and_attach_what_is_withheld(folder):
     (folder / "words.srt").write_text(
         f"1\n01:11:10,000 --> 01:11:20,000\n{SECRET}{folder.name}", "utf-8"
     )
-    closed = values(folder / "kb", "?x a vv:Item ; vv:withheldBecause []")[0]
-    assert attach([folder / "words.srt"], directory, closed, None, SILENT).outcome
+    closed = min(
+        set(values(folder / "kb", "?x a vv:Item"))
+        - set(values(folder / "kb", "?x a []", "readers"))
+    )
+    own, published = folder / "own.bmp", Wishes(publish=True)
+    Image.new("L", (40, 30), int(folder.name)).save(own)
+    assert attach([folder / "words.srt", own], directory, closed, published, SILENT)[0].outcome
+    for name, wishes in (("D1", published), ("B1", Wishes()), ("R1", published)):
+        file = picture(folder / "same.png") if name == "R1" else own
+        assert attach([file], directory, name, wishes, SILENT)[0].outcome
 
 
-def answers(kb, words, ids=()):
+def answers(kb, words, ids=(), view="public"):
+    token = create_token(Directory(kb), "tests", Role.READER) if view == "readers" else None
     with serving(kb) as server:
+        server.headers.update({"Authorization": f"Bearer {token}"} if token else {})
         eventually(lambda: Directory(kb).settings().replica_from > 1 or replica_of(kb).is_dir())
         server.headers["Host"] = "archive.example"
         found = http_answers(server, words, ids)
@@ -63,13 +78,13 @@ def answers(kb, words, ids=()):
         )
     ]
     assert left_out == [], "add these to tests/support/public.py"
-    exports = export_answers(kb, kb.parent)
+    exports = export_answers(kb, kb.parent, view)
     assert exports.keys() == {*FORMATS, *VOCABULARIES}
     return found | exports
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_public_answers_depend_on_public_things_alone(tmp_path, seed):
+@pytest.mark.parametrize(("seed", "view"), [(1, "readers"), (2, "public")])
+def test_answers_depend_on_their_own_view_alone(tmp_path, seed, view):
     worlds = [World(seed, secret) for secret in (seed, seed + 100)]
     kbs = [loaded(tmp_path / str(number), world) for number, world in enumerate(worlds)]
     for kb in kbs if seed == 2 else ():
@@ -78,9 +93,17 @@ def test_public_answers_depend_on_public_things_alone(tmp_path, seed):
     things = [values(kb, "?x a ?c VALUES ?c { vv:Item vv:Person vv:Event }") for kb in kbs]
     assert things[0] != things[1]
     ids = sorted({iri.rpartition("/")[2] for found in things for iri in found})[:25]
-    one, other = (answers(kb, words, ids) for kb in kbs)
+    ends = ("?x vv:filePath []", "?x vv:carrier/vv:filePath []")
+    ids += sorted({iri[-20:] for kb in kbs for end in ends for iri in values(kb, end)})
+    one, other = (answers(kb, words, ids, view) for kb in kbs)
     assert one.keys() == other.keys()
     assert "老甲访谈" in one["ntriples"]
+    served = [
+        text for key, text in one.items() if key[1].startswith("/media/") and text[:3] == "200"
+    ]
+    assert ("阅览室" in one["ntriples"], len(served)) == (
+        (True, 2) if view == "readers" else (False, 0)
+    )
     for request in one:
         assert one[request] == other[request], request
 

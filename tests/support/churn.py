@@ -16,6 +16,7 @@ from kb.model.kinds import kind_of, short_id
 from kb.model.progress import SILENT
 from kb.model.rdf import RDF
 from kb.storage.stored import stored_catalogue
+from loaders.mapping.attaching import Wishes
 from tests.support.archives import read
 from tests.support.rows import CLOSED, SCHEMA, row
 
@@ -269,7 +270,7 @@ class Churn:
         file.write_text(
             f"1\n00:00:01,000 --> 00:00:03,000\n{said}\n\n2\n00:15:00,000 --> 00:15:03,000\n피란\n"
         )
-        media.attach([file], self.directory, self._record(), None, SILENT)
+        media.attach([file], self.directory, self._record(), Wishes(), SILENT)
 
     def configure(self):
         name, value = self.pick(

@@ -4,7 +4,7 @@ import json
 import re
 import zipfile
 from html import unescape
-from urllib.parse import quote, urldefrag, urljoin
+from urllib.parse import quote, urljoin, urlsplit
 
 from pyoxigraph import Literal
 
@@ -31,7 +31,7 @@ _LISTS = [
     "subjects",
 ]
 _PAGES = ["/", "/tree", "/timeline", "/console", "/healthz", "/staff", "/staff/upload", "/sparql/"]
-_PAGES += ["/staff/matches", "/staff/status", "/staff/review"]
+_PAGES += ["/staff/matches", "/staff/status", "/staff/review", "/map"]
 _FIXED = [
     *(
         "/ontology?format=turtle",
@@ -42,6 +42,8 @@ _FIXED = [
         "/.well-known/void",
         "/dump.nt",
         "/sitemap.xml",
+        "/iiif/collection",
+        "/map?format=json",
         "/dump.nt.gz",
     ),
     *(
@@ -54,6 +56,15 @@ _FIXED = [
 ]
 # Two knowledge bases are never loaded or asked at the same second.
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ")
+_TIMES = ("date", "last-modified", "etag")
+_OF_AN_ID = ("/media/{}", "/media/{}/thumbnail", "/media/{}/master", "/media/{}/captions.vtt")
+_OF_AN_ID += (
+    "/iiif/{}/manifest",
+    "/iiif/{}/collection",
+    "/cite/{}?format=csl&t=5",
+    "/map?place={}",
+)
+_OF_AN_ID += ("/id/{}?q=%E7%A7%98",)
 
 
 class Visitor:
@@ -66,7 +77,7 @@ class Visitor:
         assert path.startswith("/"), path
         reply = self._server.request(method, path, **options)
         assert reply.status_code < 500, (path, reply.text)
-        headers = sorted(pair for pair in reply.headers.items() if pair[0] != "date")
+        headers = sorted(pair for pair in reply.headers.items() if pair[0] not in _TIMES)
         self.answers[method, path, repr(options)] = (
             f"{reply.status_code} {headers}\n{_MOMENT.sub('', reply.text)}"
         )
@@ -78,7 +89,7 @@ class Visitor:
         for path in paths:
             page = self.ask("GET", path, headers={"Accept": "text/html"}).text
             for link in re.findall('href="([^"?]*id/[^"]+)"', page):
-                if (target := urldefrag(urljoin(path, unescape(link))).url) not in paths:
+                if (target := urlsplit(urljoin(path, unescape(link))).path) not in paths:
                     paths.append(target)
         return [path for path in paths if path.startswith("/id/")]
 
@@ -95,6 +106,7 @@ def http_answers(server, words, ids=()):
         visitor.ask("GET", f"/search?format=csv&q={quote(word)}")
         matching = f"SELECT * {{ ?s vv:matches {Literal(word)} }}"
         visitor.ask("POST", "/sparql", data={"query": matching})
+        visitor.ask("GET", f"/map?format=json&q={quote(word)}")
         visitor.ask("GET", f"/search/suggest?q={quote(word)}")
         visitor.ask("POST", "/graphql", json={"query": _GRAPHQL, "variables": {"text": word}})
         visitor.ask("GET", f"/reconcile/suggest/entity?prefix={quote(word)}")
@@ -110,6 +122,11 @@ def http_answers(server, words, ids=()):
     for root in _LISTS:
         query = f"{{ {root}(first: 100, sort: DATE) {{ totalCount edges {{ cursor node {{ id label }} }} }} }}"
         visitor.ask("POST", "/graphql", json={"query": query})
+    media = "{ items(first: 100) { nodes { thumbnail manifest media { address mediaType } } } }"
+    visitor.ask("POST", "/graphql", json={"query": media})
+    for own_id in ids or ["0" * 20]:
+        for path in _OF_AN_ID:
+            visitor.ask("GET", path.format(own_id))
     for own_id in ids:
         query = "query($a: ID!, $b: ID!) { node(id: $a) { label } path(from: $a, to: $b) { to { id } } }"
         visitor.ask(
@@ -141,15 +158,15 @@ def _text(file):
     return file.read_bytes().decode("gb18030" if file.stem == "dbf" else "utf-8", "replace")
 
 
-def export_answers(kb, folder):
+def export_answers(kb, folder, view="public"):
     answers = {}
     for name in FORMATS:
-        notices = api.export(folder / name, kb=kb, format=name)
+        notices = api.export(folder / name, kb=kb, format=name, view=view)
         files = sorted(f for f in (folder / name, *(folder / name).rglob("*")) if f.is_file())
         answers[name] = repr(notices) + "".join(
             f"{f.relative_to(folder)}\n{_text(f)}" for f in files
         )
     for name in VOCABULARIES:
-        api.export(folder / name, kb=kb, format="ntriples", vocabulary=name)
+        api.export(folder / name, kb=kb, format="ntriples", vocabulary=name, view=view)
         answers[name] = (folder / name).read_text("utf-8")
     return answers

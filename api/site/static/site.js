@@ -1,21 +1,16 @@
 // Conveniences only: every page works without this file.
 
-function cue(link, play) {
-  const player = link.closest(".recording").querySelector("video, audio");
-  player.currentTime = Number(link.dataset.start);
-  if (play) player.play().catch(() => {});
-}
-
-for (const link of document.querySelectorAll("a[data-start]")) {
-  link.addEventListener("click", (event) => {
-    event.preventDefault();
-    cue(link, true);
+for (const button of document.querySelectorAll(".citation .copy")) {
+  const label = button.textContent;
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    const text = button.closest(".citation").querySelector("p");
+    // Without https there is no clipboard to write to, but the words can be selected.
+    getSelection().selectAllChildren(text);
+    await navigator.clipboard?.writeText(text.textContent).then(() => (button.textContent = button.dataset.done), () => {});
+    setTimeout(() => (button.textContent = label), 2000);
   });
 }
-
-// A search hit leads to its segment.
-const hit = document.getElementById(location.hash.slice(1))?.querySelector("a[data-start]");
-if (hit) cue(hit, false);
 
 for (const box of document.querySelectorAll("input[data-suggest]")) {
   let waiting;

@@ -1,5 +1,6 @@
 """A thing's statements as labelled fields: its standard's own first, in the standard's order."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -22,12 +23,15 @@ from kb.model.rdf import (
 from kb.model.schema.ontology import in_language
 from kb.model.schema.profile import Field
 from kb.model.schema.schema import Schema
+from kb.model.scripts import joined_names
 from kb.model.values.measures import clock
 from kb.model.values.readers import NAMING
 
 # Shown in other ways, or only there to be compared.
 _DERIVED = {RDF.type, RDFS.label, DCTERMS.conformsTo, VV.latestEnd, VV.involvement, VV.extraColumn}
 _DERIVED.update(BOOKKEEPING)
+_NO_NOUN = re.compile("(?:is|has)[A-Z][A-Za-z]+|spatial|temporal")
+"""Terms of Dublin Core that make poor labels."""
 
 
 @dataclass(frozen=True)
@@ -53,20 +57,20 @@ class FieldValues:
 
 
 def field_label(schema: Schema, field: Field, language: str) -> str:
+    general = (
+        schema.ontology.label(field.path, language)
+        if schema.ontology.graph.about(field.path)
+        else ""
+    )
+    if general and _NO_NOUN.fullmatch(field.name):
+        return general
     if language == field.language:
         return field.name if len(field.name) > 2 or not field.groups else field.full_name
     own = schema.shapes.objects(field.shape, SH.name)
-    if (
-        field.extra
-        or language == "en"
-        or any(n.lower().endswith(f"@{language.lower()}") for n in own)
-    ):
+    tags = {language.lower(), language.partition("-")[0]}
+    if language == "en" or any(name.lower().rpartition("@")[2] in tags for name in own):
         return in_language(own, language)
-    return (
-        schema.ontology.label(field.path, language)
-        if schema.ontology.graph.about(field.path)
-        else field.name
-    )
+    return general or field.name
 
 
 def linked_nodes(graph: Graph, iri: str) -> set[str]:
@@ -93,7 +97,7 @@ def fields_of(
         )
 
     def value(term: str, with_role: bool = False, in_seconds: bool = False) -> FieldValue:
-        role = "、".join(sorted(roles.get(term, ()))) if with_role else ""
+        role = joined_names(sorted(roles.get(term, ()))) if with_role else ""
         if is_literal(term):
             is_length = in_seconds and datatype(term) == XSD.integer
             return FieldValue(

@@ -14,7 +14,7 @@ from kb.model.rdf import SKOS
 from kb.model.values.dates import parse_date
 from kb.storage.search.building import FACETS
 from kb.storage.search.criteria import Criteria
-from kb.storage.search.entries import CLASSES, MEDIUM
+from kb.storage.search.entries import CLASSES, MEDIUM, POINTS
 from kb.storage.search.highlights import Piece
 from kb.storage.search.index import Hit
 
@@ -27,8 +27,8 @@ ID_FILTERS = (
     "organization",
     "heritageElement",
 )
-_BY_ID = (*ID_FILTERS, "narrator", "interviewer", "interview", "parent")
-_FILTERS = ("kind", "standard", "decade", *_BY_ID, "withheld")
+_BY_ID = (*ID_FILTERS, "narrator", "interviewer", "interview", "parent", *POINTS)
+_FILTERS = ("kind", "standard", "decade", *_BY_ID, "withheld", "online", "undated")
 
 
 def class_facets(view: OpenView) -> list[str]:

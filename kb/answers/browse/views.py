@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from pyoxigraph import Triple
@@ -53,6 +53,8 @@ class OpenView:
     schema: Schema
     base_iri: str
     everything: Callable[[], Iterable[Triple]]
+    staff: Callable[[], Statements] | None = None
+    """Those of the same generation, which alone say where a file is. A store has none."""
     _named: dict[str, Named] = field(default_factory=dict, init=False)
     """A generation never changes, and the same people and places are on most pages."""
 
@@ -96,8 +98,16 @@ def open_for_browsing(snapshot: Snapshot, view: View, schema: Schema) -> OpenVie
     with ExitStack() as lease:
         store: Any = lease.enter_context(open_view(snapshot.generation, view))
         index = Index(index_folder(snapshot.generation, view), base_iri)
-        opened = OpenView(
-            Statements(store.query), index, schema, base_iri, lambda: (q.triple for q in store)
-        )
-        weakref.finalize(opened, lease.pop_all().close)
+        held = lease.pop_all()
+
+    @cache
+    def staff() -> Statements:
+        is_own = view is View.STAFF
+        opened = store if is_own else held.enter_context(open_view(snapshot.generation, View.STAFF))
+        return Statements(opened.query)
+
+    opened = OpenView(
+        Statements(store.query), index, schema, base_iri, lambda: (q.triple for q in store), staff
+    )
+    weakref.finalize(opened, held.close)
     return opened

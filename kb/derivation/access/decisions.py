@@ -32,6 +32,8 @@ from kb.model.values.model import Person
 _WHOLE = (Reach.RECORD, Reach.UNSTATED)
 DOUBTED = ("doubted",)
 """The topic of every record that has a doubt, decided or not."""
+FOR_READERS = ("for readers",)
+"""And of every record whose own access value is the reading room."""
 
 
 class Standing(NamedTuple):
@@ -68,6 +70,9 @@ class Decisions:
                     self._below[gate].append(key)
         ontology = structure.schema.ontology
         self._own = {key: statement(d, ontology) for key, d in structure.records.items()}
+        self.for_readers = {key for key, own in self._own.items() if own.for_readers}
+        for key in self.for_readers:
+            self._ties.file(key, FOR_READERS)
         closing = {
             key: own.opens
             for key, own in self._own.items()
@@ -195,12 +200,23 @@ class Decisions:
         is_file = self._structure.records[doubt.record].profile.nature is Nature.ATTACHMENT
         if is_file and doubt.record not in self._structure.items_of_files:
             return False
-        return any(self._item_of(key) not in self._closed for key in self._reached(doubt))
+        return any(map(self._may_be_seen, self._reached(doubt)))
+
+    def _may_be_seen(self, key: Key) -> bool:
+        """By the public or by readers, but for doubts."""
+        closed = self._closed.get(self._item_of(key))
+        return closed is None or closed[1] in self.for_readers
+
+    def raise_late(self, doubt: Doubt) -> Verdict | None:
+        """Notes a doubt that withholds no record, and gives what staff decided."""
+        self._withhold([doubt])
+        self._ties.file(doubt.record, DOUBTED)
+        return self.doubts[doubt]
 
     def withheld_by(self, doubt: Doubt) -> set[Key]:
         """The records that it keeps from the public, wholly or in part."""
         found = self._downwards(self._reached(doubt)) if doubt.reach in _WHOLE else {doubt.record}
-        return {k for k in found if k in self._own and self._item_of(k) not in self._closed}
+        return {k for k in found if k in self._own and self._may_be_seen(k)}
 
     def _decide(self) -> None:
         by_nature: dict[Nature, list[Description]] = defaultdict(list)

@@ -44,6 +44,8 @@ class Reach(Enum):
     SPEECH = "transcript"
     """The transcripts and media of its interview."""
     SUMMARY = "summary"
+    FILE = "file"
+    """The content of one attached file."""
 
 
 class Cause(StrEnum):
@@ -54,6 +56,7 @@ class Cause(StrEnum):
     REASON = "it gives a reason for closing, and closes nothing"
     SPEECH = "its transcript seems to restrict a passage"
     SUMMARY = "its summary and keywords may retell a closed passage"
+    PSEUDONYM = "its sound or picture may give away who has this pseudonym"
     NO_INTERVIEW = "it matches none of its project's interviews"
     NO_WHOLE = "what it is part of was not found"
     NEAR_CLOSED = "it may be part of something that is withheld"
@@ -111,7 +114,7 @@ class Doubt:
     @property
     def group(self) -> str:
         """The same for the same words, whatever their case, script and punctuation."""
-        part = self.reach.value if self.reach in (Reach.SPEECH, Reach.SUMMARY) else ""
+        part = self.reach.value if self.reach in (Reach.SPEECH, Reach.SUMMARY, Reach.FILE) else ""
         return local_id(("doubt", part, fold_heading(self.words) or self.words))[:8]
 
     @property

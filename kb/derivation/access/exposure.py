@@ -72,10 +72,12 @@ class Exposure:
         """`removed`: for records that are back, words for when they went."""
         before, after, found = self._before, self._after, {}
         for key, record in after.records.items():
-            if key not in after.decisions.public:
+            if key not in after.decisions.public and key not in after.decisions.for_readers:
                 continue
             old = before.records.get(self._formerly.get(key, key))
-            if old is None:
+            if key not in after.decisions.public:
+                reason = self._to_readers(old, record) if old else ""
+            elif old is None:
                 reason = (removed or {}).get(key, "")
             elif old.key in before.decisions.public:
                 reason = joined(*self._parts(old, record))
@@ -84,6 +86,12 @@ class Exposure:
             if reason:
                 found[key] = Reopened.of(record, reason)
         return found
+
+    def _to_readers(self, old: Description, new: Description) -> str:
+        before = self._before.decisions
+        if old.key in before.for_readers or old.key in before.public:
+            return joined(*self._parts(old, new))
+        return worded("It was withheld from readers too.")
 
     def _why_withheld(self, key: Key) -> str:
         decisions = self._before.decisions
@@ -126,6 +134,9 @@ class Exposure:
         return any(key in limited for limited in limits)
 
     def _parts(self, old: Description, new: Description) -> Iterator[str]:
+        if new.key in self._after.served and old.key not in self._before.served:
+            yield worded("The file itself was not published until now.")
+            return
         changed = old.record is not new.record and not old.record.says_the_same_as(new.record)
         if not (changed or self._was_limited(old.key) or self._rules_differ):
             return

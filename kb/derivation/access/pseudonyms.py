@@ -288,6 +288,16 @@ class Pseudonyms:
     def touches(self, key: Key) -> bool:
         return bool(self.concealed) or key in self.unnamed
 
+    def aliases_in(self, record: Description) -> list[str]:
+        """Of those whose record it is, or whom it names."""
+        texts = [value.text for _, value in record.statements()] if self.concealed else []
+        named = (p for text in texts for p, _ in self._named_in(text) if self._applies(p, record))
+        people = (*self._by_record.get(record.key, ()), *named)
+        return sorted(
+            {person.alias for person in people}
+            | ({BLANK} if self.unnamed.get(record.key) else set())
+        )
+
     def _find_named(self, text: str) -> list[tuple[Concealed, list[Match]]]:
         flat = plain(text)
         likely = [p for anchor, found in self._by_anchor.items() if anchor in flat for p in found]

@@ -1,6 +1,6 @@
 """The records as the public may know them. The public view is built from these alone."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -9,7 +9,7 @@ from kb.derivation.access.decisions import Decisions
 from kb.derivation.access.passages import Blackout, Blackouts
 from kb.derivation.access.policy import FieldPolicy
 from kb.derivation.access.pseudonyms import Pseudonyms
-from kb.derivation.access.statements import ALWAYS, opens_on
+from kb.derivation.access.statements import allows_media
 from kb.derivation.access.veil import Veil
 from kb.derivation.joins.containers import container_key, scopes
 from kb.derivation.joins.structure import Structure
@@ -47,7 +47,9 @@ class Redaction:
         policy: FieldPolicy,
         pseudonyms: Pseudonyms,
         veil: Veil,
+        served: Container[Key],
     ) -> None:
+        self._served = served
         self._structure = structure
         self._decisions, self._public = decisions, decisions.public
         self._pseudonyms, self._veil = pseudonyms, veil
@@ -119,6 +121,8 @@ class Redaction:
 
     def _is_held_back(self, key: Key, field: Field) -> bool:
         decisions = self._decisions
+        if field.path == VV.published:
+            return key not in self._served
         if field.path == DCTERMS.tableOfContents:
             return key in decisions.description_only
         if field.path in _SPEECH or field.reader == "link":
@@ -151,8 +155,7 @@ class Redaction:
                 roles = {r for t in topics for r in self._structure.ties.ask(description.key, t)}
                 return field.confirmed_by in roles if field.confirmed_by else bool(roles)
         if field.path == VV.mediaAddress:
-            limits = [v for f, v in description.statements() if f.governs == "media"]
-            return opens_on(limits, None, self._structure.schema.ontology) == ALWAYS
+            return allows_media(description, self._structure.schema.ontology)
         return True
 
 

@@ -18,6 +18,7 @@ from kb.model.values.splitting import lifts, says_none
 ALWAYS, NEVER = date.min, date.max
 
 CONDITIONAL, PARTLY_OPEN = CONCEPT["access/conditional"], CONCEPT["access/partlyOpen"]
+READING_ROOM = CONCEPT["access/readingRoom"]
 _OPEN, _RESTRICTED = CONCEPT["access/open"], CONCEPT["access/restricted"]
 _DESCRIPTION_ONLY = CONCEPT["access/descriptionOnly"]
 _NEUTRAL = (CONCEPT["access/unclassified"], CONDITIONAL)
@@ -50,6 +51,7 @@ class Statement(NamedTuple):
     opens: date
     reason: Reason
     description_only: bool = False
+    for_readers: bool = False
 
     @property
     def is_silent(self) -> bool:
@@ -104,7 +106,8 @@ def statement(description: Description, ontology: Ontology) -> Statement:
         reason = Reason.CLOSED
     elif opens != ALWAYS:
         reason = Reason.EMBARGOED
-    return Statement(max(opens, available), reason, limited)
+    for_readers = any(value.key == READING_ROOM for value in states)
+    return Statement(max(opens, available), reason, limited, for_readers)
 
 
 def is_silent(profile: Profile, cells: dict[str, list[str]], ontology: Ontology) -> bool:
@@ -171,3 +174,8 @@ def with_end_dates(description: Description, interview: Description | None) -> D
 
     values = {path: tuple(map(dated, found)) for path, found in description.values.items()}
     return description if values == description.values else replace(description, values=values)
+
+
+def allows_media(description: Description, ontology: Ontology) -> bool:
+    limits = [value for field, value in description.statements() if field.governs == "media"]
+    return opens_on(limits, None, ontology) == ALWAYS

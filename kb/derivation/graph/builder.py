@@ -26,6 +26,7 @@ from kb.derivation.joins.people import People
 from kb.derivation.joins.structure import Structure
 from kb.model.description import Description, Key, reference_code
 from kb.model.folding import fold
+from kb.model.kinds import PLAYABLE
 from kb.model.order import order_literal
 from kb.model.progress import Progress
 from kb.model.rdf import DCTERMS, RDFS, VV, Graph, literal
@@ -129,6 +130,10 @@ class GraphBuilder:
         item = self.nodes.get(self._structure.items_of_files.get(description.key, ()))
         if item:
             writer.add(item, VV.carrier, node)
+            media = (value.text for value in description.values.get(VV.mediaKind, ()))
+            is_given = VV.published in description.values or writer.view is View.STAFF
+            if is_given and any(medium in PLAYABLE for medium in media):
+                writer.add(item, VV.servedFile, node)
         carriers = Carriers(writer, description, node)
         copies: list[tuple[Field, int, list[str]]] = []
         dated: list[tuple[Field, When]] = []

@@ -8,7 +8,7 @@ from kb.derivation.joins.structure import Structure
 from kb.derivation.ties import Topic
 from kb.model.description import Description, Key
 from kb.model.rdf import VV, literal
-from kb.model.scripts import has_alphabet
+from kb.model.scripts import joined_names
 from kb.model.values.model import Named, When
 
 _SPEAKERS = (VV.narrator, VV.interviewer)
@@ -47,7 +47,7 @@ class InterviewWriter:
         own = self._structure.schema.profiles.get(key[0])
         pattern = own.label_pattern if own else item.profile.interview_label
         narrators = [narrator.name for narrator in item.get(VV.narrator, Named)]
-        names = ("; " if any(map(has_alphabet, narrators)) else "、").join(narrators)
+        names = joined_names(narrators)
         known_as = names or "".join(n.text for n in item.values.get(VV.interviewNumber, ()))
         writer.name(interview, pattern.replace("{}", known_as).strip(), stand_in=not names)
         for predicate in (*_SPEAKERS, VV.project, VV.collection):

@@ -14,7 +14,7 @@ import tantivy
 from kb.model.folding import narrow
 from kb.model.scripts import has_han, has_hangul, is_hangul
 from kb.model.values.readings import readings
-from kb.storage.search.entries import CLASSES, MENTIONED, Entry
+from kb.storage.search.entries import CLASSES, MENTIONED, POINTS, Entry
 from kb.storage.search.periods import period_fields
 from kb.storage.search.speech import passages
 from kb.storage.search.tokens import BREAK, spaced
@@ -26,7 +26,7 @@ FACETS = (
 )
 _FILTERS = (
     *("narrator", "interviewer", "interview", "parent", "organization"),
-    *("withheld", "exact", "alias", "days"),
+    *("withheld", "online", "undated", "exact", "alias", "days"),
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
 _WRITER_BYTES = 80_000_000
@@ -41,7 +41,7 @@ def _schema() -> tantivy.Schema:
     builder = tantivy.SchemaBuilder()
     exactly = {"tokenizer_name": "raw", "index_option": "basic"}
     builder.add_text_field("id", stored=True, fast=False, **exactly)
-    for name in (*FACETS, *_SORT_KEYS, *_FILTERS):
+    for name in (*FACETS, *POINTS, *_SORT_KEYS, *_FILTERS):
         builder.add_text_field(
             name, stored=False, fast=name not in _FILTERS or name == "narrator", **exactly
         )
@@ -123,6 +123,8 @@ def as_document(entry: Entry) -> tantivy.Document:
         fields["withheld"] = "yes"
     if earliest:
         fields |= period_fields(entry.spans) | {"decade": f"{earliest[:3]}0"}
+    else:
+        fields["undated"] = "yes"
     # `check` cannot read the filters back, so it compares this.
     links = repr(sorted((str(name), sorted(ids)) for name, ids in entry.links.items() if ids))
     links += repr((entry.spans, entry.order))

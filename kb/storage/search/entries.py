@@ -19,6 +19,7 @@ from kb.model.kinds import (
     short_id,
 )
 from kb.model.rdf import DCTERMS, RDF, RDFS, SKOS, VV, Graph, lexical
+from kb.model.values.centres import position_of
 from kb.model.values.name_forms import name_key
 from kb.model.values.timed import without_marks
 from kb.storage.search.speech import Spoken
@@ -28,6 +29,8 @@ Links = dict[str, set[str]]
 
 CLASSES, MEDIUM = "classes", "medium"
 """The one filter that holds the facets of the shapes, and the facet that is beside them there."""
+POINTS = ("madeAt", "spokenOf")
+"""The filters of the map."""
 NAMES = (
     *(RDFS.label, SKOS.altLabel, DCTERMS.title, DCTERMS.alternative, DCTERMS.identifier),
     *(VV.subtitle, VV.parallelTitle, VV.romanName, VV.formerName, VV.otherName, VV.referenceCode),
@@ -123,6 +126,7 @@ class Entries:
         self._wholes = cache(self._containers_from)
         self._own_class = cache(self._most_specific)
         self._labels = cache(lambda term: sorted(graph.texts(term, SKOS.prefLabel)))
+        self._point = cache(self._nearest_point)
         self._facet = cache(lambda predicate: graph.text(predicate, VV.facet))
         self.loans: dict[str, Tally] = defaultdict(dict)
         """What each thing has been lent, by the things that were iterated or passed to `lend`."""
@@ -182,7 +186,11 @@ class Entries:
             for by in (DCTERMS.isPartOf, VV.within)
             for n in self._reachable(thing, by)
         ]
-        return set(above), self.names(thing) if self.kind(thing) in MENTIONED else None
+        return (
+            set(above),
+            self._point(thing),
+            self.names(thing) if self.kind(thing) in MENTIONED else None,
+        )
 
     def _is_idle(self, predicate: str, values: list[str]) -> bool:
         return predicate in _OF_NO_ENTRY or (
@@ -309,6 +317,9 @@ class Entries:
         classes = self._classes(node)
         terms = [term for _, term in classes] + sorted(graph.objects(node, VV.ethnicGroup))
         linked += [label for term in terms for label in self._labels(term)]
+        links.update(self._points(node, kind))
+        if kind is Kind.ITEM and (VV.servedFile in said or VV.mediaAddress in said):
+            links["online"] = {"yes"}
         links[CLASSES] = {f"{name} {term}" for name, term in classes}
         earliest, latest = graph.text(node, VV.earliest), graph.text(node, VV.latest)
         return Entry(
@@ -336,6 +347,20 @@ class Entries:
             order=f"{graph.text(node, VV.findingAid)} {graph.text(node, VV.orderKey)}"
             * (VV.orderKey in said),
         )
+
+    def _nearest_point(self, place: str) -> str:
+        """The place itself, or the smallest around it, that can be put on a map."""
+        around = self._reachable(place, VV.within) if self.kind(place) is Kind.PLACE else ()
+        return next((short_id(p) for p in around if position_of(self._graph, p)), "")
+
+    def _points(self, node: str, kind: Kind) -> Links:
+        if kind not in (*TESTIMONY, Kind.EVENT):
+            return {}
+        said = self._graph.about(node)
+        made = set(said.get(VV.place if kind is Kind.INTERVIEW else VV.recordedAt, ()))
+        spoken = {*said.get(VV.place, ()), *said.get(VV.indexTerm, ())} - made
+        found = zip(POINTS, (made, spoken), strict=True)
+        return {name: set(map(self._point, places)) - {""} for name, places in found}
 
     def _classes(self, node: str) -> list[tuple[str, str]]:
         """Its medium and controlled terms, each with the name of its facet."""

@@ -127,6 +127,10 @@ class Index:
         label, kind, *rest = json.loads(document["summary"][0])
         return Summary(self._prefix + document["id"][0], label, Kind(kind), *rest)
 
+    def words_of(self, text: str) -> list[Word]:
+        """As a search of this index would read them."""
+        return self._read(text).words
+
     def count(self, criteria: Criteria) -> int:
         return self._search(self._query(criteria), 0)[0]
 

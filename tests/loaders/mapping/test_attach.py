@@ -15,6 +15,7 @@ from kb.model.errors import UnreadableFileError
 from kb.model.progress import SILENT
 from kb.model.values.measures import clock
 from kb.storage.directory import Directory
+from loaders.mapping.attaching import Wishes
 from loaders.reading.transcripts import read_layout
 from tests.support.media import srt, wav
 from tests.support.programs import dump, run, run_json, values
@@ -53,7 +54,7 @@ def transcript(**cells):
 
 
 def attached(kb, *paths, item=None):
-    return attach(paths, Directory(kb), item, None, SILENT)
+    return attach(paths, Directory(kb), item, Wishes(), SILENT)[0]
 
 
 def test_a_file_becomes_a_carrier_whose_path_is_for_staff(kb, load, tmp_path):

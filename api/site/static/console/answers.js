@@ -90,3 +90,15 @@ export async function send(request) {
 }
 
 export const asJson = (body) => ({ body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
+
+// Gives the editors what a screen reader and a keyboard need, each time that they draw themselves.
+export function keepAccessible(holder) {
+  const mend = () => {
+    for (const box of holder.querySelectorAll(".CodeMirror textarea:not([aria-label])")) box.ariaLabel = page.label;
+    for (const pane of holder.querySelectorAll(".CodeMirror-scroll")) pane.tabIndex = 0;
+    for (const part of holder.querySelectorAll(".tabsList[role], .tabsList [role]")) part.removeAttribute("role");
+    for (const tab of holder.querySelectorAll(".tabsList [aria-selected]")) tab.removeAttribute("aria-selected");
+  };
+  new MutationObserver(mend).observe(holder, { childList: true, subtree: true });
+  mend();
+}

@@ -1,4 +1,4 @@
-import { asJson, page, send, share, sharedQuery } from "./answers.js";
+import { asJson, keepAccessible, page, send, share, sharedQuery } from "./answers.js";
 
 const holder = document.getElementById("editor");
 const query = sharedQuery() ?? holder.dataset.query;
@@ -28,3 +28,4 @@ const storage = {
 const options = { fetcher, storage, defaultQuery: query, onEditQuery: share, forcedTheme: "light", isHeadersEditorEnabled: false };
 ReactDOM.createRoot(holder).render(React.createElement(GraphiQL, options));
 share(query);
+keepAccessible(holder);

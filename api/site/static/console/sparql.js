@@ -1,4 +1,4 @@
-import { clear, page, pageOf, receive, share, sharedQuery } from "./answers.js";
+import { clear, keepAccessible, page, pageOf, receive, share, sharedQuery } from "./answers.js";
 
 const holder = document.getElementById("editor");
 const terms = JSON.parse(holder.dataset.terms);
@@ -52,3 +52,4 @@ holder.addEventListener("click", (event) => {
   const link = event.target.closest("a[href]");
   if (link) link.href = pageOf(link.href) ?? link.href;
 });
+keepAccessible(holder);
