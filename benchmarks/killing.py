@@ -11,7 +11,7 @@ from api.operations.reading import reader_of
 from benchmarks.catalogue import write_table
 from benchmarks.launching import launch
 from kb.changes.integrity import check
-from kb.model.views import View
+from kb.model.views import KEPT
 from kb.storage.directory import Directory
 from kb.storage.leases import index_folder, open_view
 from kb.storage.search.index import Index
@@ -58,7 +58,7 @@ def _state(kb: Path) -> object:
     """As the next reader finds it."""
     now = reader_of(Directory(kb)).snapshot()
     seen: list[object] = [now.pointer.change, now.settings]
-    for view in View:
+    for view in KEPT:
         with open_view(now.generation, view) as store:
             seen.append({str(q) for q in store if "/id/" in str(q.subject)})
         seen.append(set(Index(index_folder(now.generation, view), "").digests()))

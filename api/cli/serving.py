@@ -1,6 +1,7 @@
 """`demo`, `serve` and `publish`."""
 
 import gc
+import secrets
 import socket
 import sys
 from contextlib import nullcontext
@@ -88,14 +89,34 @@ def serve(
         if store:
             _run(_store_app(kb, timeout, store, graph), kb, store.partition("?")[0], host, listener)
             return
-        app, base_iri = _own_app(kb, timeout), directory(kb).settings().base_iri
         address = _address(host, listener)
+        if _is_unclaimed(kb):
+            _run(_new_app(kb, timeout, address), kb, str(kb), host, listener)
+            return
+        app, base_iri = _own_app(kb, timeout), directory(kb).settings().base_iri
         if base_iri == Settings.base_iri and base_iri != address.replace("127.0.0.1", "localhost"):
             say(
                 f"Warning: permanent addresses start with {base_iri}, which is not this server. "
                 "Give the address that people will use: vivavoce config base_iri URL"
             )
         _run(app, kb, str(kb), host, listener)
+
+
+def _is_unclaimed(kb: Path) -> bool:
+    own = directory(kb)
+    return not own.exists() or not (own.pointer().change or own.tokens_file.exists())
+
+
+def _new_app(kb: Path, timeout: float | None, address: str) -> "ASGIApp":
+    from api.http.app import app_for
+    from api.http.sources import EmbeddedService
+
+    if not directory(kb).exists():
+        directory(kb).check_can_create()
+    key = secrets.token_urlsafe()
+    say(f"There is no knowledge base in {kb} yet. To set one up, open this link. It works once.")
+    say(f"    {address.replace('0.0.0.0', '127.0.0.1')}setup?key={key}")
+    return app_for(EmbeddedService(kb, timeout, may_be_new=True), key)
 
 
 def _own_app(kb: Path, timeout: float | None) -> "ASGIApp":

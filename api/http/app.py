@@ -20,16 +20,28 @@ from api.site import (
     console,
     discovery,
     maps,
-    matches,
     overviews,
     reference,
-    review,
     searching,
-    staff,
-    status,
     things,
-    upload,
 )
+from api.site.staff import (
+    administration,
+    downloads,
+    files,
+    first_run,
+    history,
+    matches,
+    narrators,
+    passages,
+    records,
+    review,
+    signing,
+    status,
+    upload,
+    working,
+)
+from api.site.staff.guard import SignedOutError
 
 _own = APIRouter()
 ROUTERS = (
@@ -37,7 +49,9 @@ ROUTERS = (
     *(module.router for module in (sparql, graphql, media)),
     *(module.router for module in (overviews, searching, things, reference, console, discovery)),
     *(module.router for module in (maps, citing)),
-    *(module.router for module in (staff, upload, review, matches, status)),
+    *(module.router for module in (first_run, signing, working, upload, records, passages, files)),
+    *(module.router for module in (review, matches, status, history, narrators)),
+    *(module.router for module in (administration, downloads)),
     *(module.router for module in (oai, reconciliation, dataset, iiif)),
 )
 
@@ -54,7 +68,8 @@ def create_app(kb: str | PathLike[str], *, timeout: float | None = None) -> Fast
     return app_for(EmbeddedService(Path(kb), timeout))
 
 
-def app_for(service: Service) -> FastAPI:
+def app_for(service: Service, setup_key: str = "") -> FastAPI:
+    """Whoever has `setup_key` may make the first token."""
     sessions = Sessions(service.directory)
 
     @asynccontextmanager
@@ -67,6 +82,8 @@ def app_for(service: Service) -> FastAPI:
 
     app = FastAPI(lifespan=lifespan, openapi_url=None, redirect_slashes=False)
     app.state.service, app.state.sessions = service, sessions
+    app.state.setup_key = setup_key
+    app.add_exception_handler(SignedOutError, signing.signed_out)
     app.add_middleware(Gate, directory=service.directory, sessions=sessions)
     for kind in failures.HANDLED:
         app.add_exception_handler(kind, failures.failure)

@@ -17,6 +17,7 @@ from kb.answers.browse.recordings import spans, tracks_of
 from kb.model.messages import worded
 from kb.model.rdf import VV
 from kb.model.views import View
+from kb.storage.media import Master
 from loaders.writing.copies.making import type_of_copy
 
 router = APIRouter()
@@ -71,7 +72,10 @@ async def thumbnail(request: Request, short: str) -> Response:
 async def master(request: Request, short: str) -> Response:
     if view_of(request) is not View.STAFF:
         raise HTTPException(404, NOT_FOUND)
-    own = (await _file(request, short, VV.carrier)).master
+    return await download_of(request, (await _file(request, short, VV.carrier)).master)
+
+
+async def download_of(request: Request, own: Master) -> Response:
     path = await service_of(request).copies.verified(own)
     return _sent(request, path, "application/octet-stream", own.name)
 

@@ -21,6 +21,16 @@ from kb.storage.media import Master
 from kb.storage.settings import Settings
 
 T = TypeVar("T")
+ON_THE_SITE = (
+    "archive_name",
+    "base_iri",
+    "language",
+    "contact_email",
+    "licence",
+    "needs_approval",
+    "guard_publishing",
+)
+"""The settings that an admin can change without a restart."""
 
 
 class _Lane:
@@ -46,7 +56,7 @@ class Service(ABC):
     def __init__(self, directory: Directory, settings: Settings, timeout: float | None) -> None:
         self.directory = directory
         self.settings = replace(settings, query_seconds=timeout or settings.query_seconds)
-        """As they were at the start. The base IRI and the staff-only fields are read afresh."""
+        """The limits are as they were at the start."""
         self._limits = Limits(
             settings.query_depth,
             self.settings.query_seconds,
@@ -59,6 +69,10 @@ class Service(ABC):
         self.copies = Copies(directory, self._is_attached)
         admitted = settings.workers + settings.queue_length
         self._sparql, self._graphql = _Lane(admitted, admitted), _Lane(admitted, settings.workers)
+
+    def reread_settings(self) -> None:
+        now = self.directory.settings()
+        self.settings = replace(self.settings, **{name: getattr(now, name) for name in ON_THE_SITE})
 
     def start(self) -> Pool:
         with self._starting:

@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urlsplit
@@ -21,8 +22,17 @@ class Session:
     ends: float
     form_key: str = field(default_factory=secrets.token_urlsafe)
     """Every form that changes something must send this back."""
+
+
+@dataclass
+class Bench:
+    """What a token's holder has under way. It outlives a tab and a sign-in, but not the server."""
+
     upload: Any = None
     """The file that was last checked, while it waits to be loaded."""
+    works: dict[str, Any] = field(default_factory=dict)
+    notices: list[tuple[str, str]] = field(default_factory=list)
+    """For the next page to show: a kind, and a message."""
 
 
 def is_cross_origin(request: HTTPConnection) -> bool:
@@ -37,6 +47,7 @@ class Sessions:
     def __init__(self, directory: Directory) -> None:
         self._directory = directory
         self._open: dict[str, Session] = {}
+        self.benches: dict[Token, Bench] = defaultdict(Bench)
 
     def begin(self, token: Token) -> str:
         self._open = {key: s for key, s in self._open.items() if s.ends > time.time()}

@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from starlette.exceptions import HTTPException
+
 from api.http.service import Service
 from api.operations.reading import reader_of
 from kb.answers.browse.views import OpenView, open_for_browsing
@@ -15,6 +17,7 @@ from kb.answers.query.pool import Pool
 from kb.answers.query.replicating import Replicator
 from kb.answers.reader import Snapshot
 from kb.model.errors import RemoteError
+from kb.model.messages import worded
 from kb.model.views import View
 from kb.storage.directory import Directory
 from kb.storage.replicas import is_installed
@@ -29,7 +32,8 @@ _log = logging.getLogger("vivavoce")
 
 
 class EmbeddedService(Service):
-    def __init__(self, path: Path, timeout: float | None) -> None:
+    def __init__(self, path: Path, timeout: float | None, may_be_new: bool = False) -> None:
+        self._may_be_new = may_be_new
         self.reader = reader_of(Directory(path))
         super().__init__(self.reader.directory, self.check(), timeout)
         self._views: dict[tuple[Path, View], OpenView] = {}
@@ -48,9 +52,23 @@ class EmbeddedService(Service):
         self._replicator.keep_up(generation, large)
 
     def check(self) -> Settings:
-        return self.reader.snapshot().settings
+        return (
+            self.reader.directory.settings() if self._is_unmade else self.reader.snapshot().settings
+        )
+
+    @property
+    def _is_unmade(self) -> bool:
+        return self._may_be_new and not self.reader.directory.exists()
+
+    def _check_made(self) -> None:
+        if self._is_unmade:
+            raise HTTPException(
+                503,
+                worded("This archive has not been set up. Open the link that the server printed."),
+            )
 
     def _answer(self, pool: Pool, view: View, query: Query) -> Answer:
+        self._check_made()
         self._asked[view] = None
         return self.reader.ask(pool, view, query, self._limits)
 
@@ -58,6 +76,8 @@ class EmbeddedService(Service):
         """Ends embargoes and lets go of old generations, even when nobody is asking."""
         generation, complaint, stopping = None, "", self._stopping
         while not stopping.wait(1):
+            if self._is_unmade:
+                continue
             try:
                 latest = self.reader.snapshot().generation
                 if any(t.role is Role.READER and t.is_valid for t in list_tokens(self.directory)):
@@ -84,6 +104,7 @@ class EmbeddedService(Service):
                 self._views[snapshot.generation, view] = found
             return found
 
+        self._check_made()
         return self.reader.read(opened, view)
 
 

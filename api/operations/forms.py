@@ -9,6 +9,7 @@ from kb.model.folding import fold_heading, nearest
 from kb.model.rdf import RDF, RDFS, Graph
 from kb.storage.directory import Directory
 from kb.storage.stored import stored_catalogue
+from loaders.reading.sheets import without_controls
 from loaders.writing.forms.layout import Form, forms_of, write_form
 from loaders.writing.forms.paths import Paths
 from loaders.writing.forms.templates import Template
@@ -47,6 +48,11 @@ def _subject(catalogue: Catalogue, paths: Paths, form: Form, name: str) -> str:
     return found[0]
 
 
+def wording_of(directory: Directory, form_name: str) -> str:
+    file = directory.wording / f"{form_name}.txt"
+    return without_controls(file.read_text("utf-8-sig")) if file.is_file() else ""
+
+
 def write_standard_form(
     directory: Directory, form_name: str, name: str | None, output: Path
 ) -> None:
@@ -60,7 +66,7 @@ def write_standard_form(
         paths = Paths(catalogue.staff_graph, catalogue.public_graph, form.standard.language)
         node = _subject(catalogue, paths, form, name)
     with output_file(output, private=node is not None) as file:
-        write_form(form, paths, node, file)
+        write_form(form, paths, node, file, wording_of(directory, form_name))
 
 
 def fill_template(directory: Directory, template_file: Path, name: str, output: Path) -> list[str]:

@@ -13,9 +13,10 @@ from api.site.citing import CITED, citation
 from api.site.diagram import Neighbour, lay_out
 from api.site.discovery import as_schema_org
 from api.site.listening import listening
+from api.site.staff.record_bar import record_bar
 from api.site.visit import Visit
 from kb.answers.browse.fields import FieldValues, fields_of, linked_nodes, notes_of
-from kb.answers.browse.files import files_of, thumbnails_of
+from kb.answers.browse.files import thumbnails_of
 from kb.answers.browse.points import points_of
 from kb.answers.browse.views import Named, OpenView
 from kb.model.kinds import CONTAINERS, Kind, short_id
@@ -139,7 +140,7 @@ def _page(visit: Visit, iri: str) -> Response:
         if thing.kind
         else [s for s, _ in view.statements.pointing_to([iri], _LISTED).get(iri, ())]
     )
-    public = None
+    profile, public = view.schema.profile_of(thing.types), None
     if visit.is_staff:
         public = visit.service.open(View.PUBLIC).statements.about([iri, *items]).nodes
     apart = _SHOWN_APART | ({DCTERMS.tableOfContents} if VV.segment in graph.about(iri) else set())
@@ -159,7 +160,7 @@ def _page(visit: Visit, iri: str) -> Response:
         VV=VV,
         links_out=(OWL.sameAs, SKOS.exactMatch),
         other_names=graph.texts(iri, SKOS.altLabel),
-        profile=view.schema.profile_of(thing.types),
+        profile=profile,
         above=_above(view, graph, iri) or list(view.named(owners).values()),
         summary=summary,
         fields=[f for f in fields if f not in notes],
@@ -169,7 +170,7 @@ def _page(visit: Visit, iri: str) -> Response:
         **listening(visit, items),
         citation=citation(visit, iri) if thing.kind in CITED else None,
         thumbnails=thumbnails_of(view, listed),
-        attached=files_of(view, [iri], VV.carrier) if visit.is_staff else [],
+        bar=record_bar(visit, thing, profile, items) if visit.is_staff else None,
         is_mapped=is_mapped,
         related=related,
         diagram=lay_out(visit.name(thing.label(), thing.kind), _neighbours(visit, fields, related)),

@@ -58,24 +58,26 @@ def _preferred_language(header: str) -> str:
         return float(stated[1]) if stated else 1
 
     ranked = sorted(header.split(","), key=quality, reverse=True)
-    return next(
-        filter(None, (language_of(e.partition(";")[0]) for e in ranked if quality(e))), "en"
-    )
+    return next(filter(None, (language_of(e.partition(";")[0]) for e in ranked if quality(e))), "")
 
 
 class Visit:
     def __init__(self, request: Request) -> None:
         self.request, self.service = request, service_of(request)
         self._chosen = language_of(request.query_params.get("lang", ""))
-        self.language = self._chosen or _preferred_language(
-            request.headers.get("accept-language", "")
-        )
         self.token = token_of(request)
+        own, preferred = (
+            self.service.settings.language,
+            _preferred_language(request.headers.get("accept-language", "")),
+        )
+        # Staff work in the archive's language, whatever their browser came with.
+        self.language: str = self._chosen or (own if self.token else "") or preferred or own or "en"
         self.is_staff = view_of(request) is View.STAFF
         self.is_admin = bool(self.token and self.token.role is Role.ADMIN)
         path = request.scope["path"].removeprefix(request.scope.get("app_root_path", ""))
         # Relative links work under any prefix that a proxy puts the site behind.
         self.root = "../" * (path.count("/") - 1) or "./"
+        self.path = path.removeprefix("/")
         self.section = path.split("/")[1] if "/" in path else ""
 
     @cached_property
@@ -86,6 +88,13 @@ class Visit:
     def form_key(self) -> str:
         session = self.request.app.state.sessions.of(self.request)
         return str(session.form_key) if session else ""
+
+    def take_notices(self) -> list[tuple[str, str]]:
+        if not self.token:
+            return []
+        bench = self.request.app.state.sessions.benches[self.token]
+        notices, bench.notices = bench.notices, []
+        return list(notices)
 
     @property
     def chosen_language(self) -> str | None:

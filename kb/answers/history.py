@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from kb.derivation.catalogue import describe_stored
+from kb.derivation.access.doubts import Cause, Doubt, Mark
+from kb.derivation.access.rulings import Verdict, ruling_keys, verdict_on
+from kb.derivation.catalogue import describe_stored, entry_name
 from kb.derivation.joins.signs import code_topic, id_topic, title_topic
 from kb.model.description import Description, local_id
 from kb.model.errors import NotFoundError
@@ -113,3 +115,19 @@ def _as_typed(description: Description) -> dict[str, str]:
     record, fields = description.record, description.profile.fields
     typed = {fields[path].full_name: " ; ".join(cells) for path, cells in record.cells.items()}
     return typed | dict(record.extras) | {"--open": "yes" if record.open_by_default else "no"}
+
+
+def stages(stored: Stored, record: Description) -> dict[str, Change]:
+    """The changes in which it was catalogued, approved and last changed."""
+    ledger = stored.ledger
+    versions = ledger.versions_of(entry_name(record.record.form, record.key))
+    waited = dict(versions[0].record.extras).get(Mark.NEW.header(), "")
+    ruling = ruling_keys(Doubt(record.key, Cause.NEW, waited))[0]
+    verdict = verdict_on(Doubt(record.key, Cause.NEW, waited), stored.record) if waited else None
+    numbers = {
+        "catalogued": versions[0].born,
+        "approved": verdict not in (None, Verdict.CLOSED)
+        and ledger.born(entry_name(Form.WHOLE, ruling)),
+        "changed": len(versions) > 1 and versions[-1].born,
+    }
+    return {stage: ledger.change(number) for stage, number in numbers.items() if number}

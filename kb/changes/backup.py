@@ -1,4 +1,4 @@
-"""A backup is one ZIP file of all that cannot be rebuilt: ledger, settings, profiles, tokens, uploads."""
+"""A backup is one ZIP file of all that cannot be rebuilt."""
 
 import json
 import os
@@ -47,7 +47,8 @@ def back_up(directory: Directory, target: Path, progress: Progress = SILENT) -> 
         ):
             without_views = Pointer(pointer.format, pointer.ledger, pointer.change)
             archive.writestr(POINTER, json.dumps(asdict(without_views), indent=2))
-            for file in (*files, *sorted(directory.profiles.rglob("*"))):
+            folders = (directory.profiles, directory.maps, directory.wording)
+            for file in (*files, *sorted(f for folder in folders for f in folder.rglob("*"))):
                 if file.is_file():
                     archive.write(file, file.relative_to(directory.path))
             for file in sorted(directory.uploads.glob("[!.]*/*")):

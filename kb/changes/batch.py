@@ -19,6 +19,8 @@ class Batch:
     """What the history calls the change."""
     update: bool = False
     """Whether a row changes only the columns that its table has."""
+    to_approve: str = ""
+    """Who brings it and when, if its new records are to wait for approval."""
 
     @property
     def unreadable(self) -> bool:

@@ -115,6 +115,10 @@ class Reach:
         }:
             keys |= more
         ids = {*map(short_id, selves), *map(local_id, keys)}
+        covering = catalogue.structure.covered.items()
+        keys |= {
+            form for form, named in covering if any(keys.intersection(k) for k in named.values())
+        }
         return keys | {
             key
             for key, node in self._nodes.items()

@@ -12,6 +12,8 @@ from kb.changes.standing_keys import keep_finding_aids, keep_repository_ids
 from kb.changes.succession import Succession, as_twin, removal_header
 from kb.derivation.access.copies import restore_withheld
 from kb.derivation.access.decisions import restricts_access
+from kb.derivation.access.doubts import Mark
+from kb.derivation.access.doubts import marked as with_mark
 from kb.derivation.access.statements import restricts, says_nothing
 from kb.derivation.catalogue import entry_name
 from kb.derivation.joins.signs import aliases, column_topic, finding_aid_topic, skipped_topic
@@ -21,6 +23,7 @@ from kb.model.messages import worded
 from kb.model.problems import Problem
 from kb.model.rdf import DCTERMS, VV
 from kb.model.records import Form, Record
+from kb.model.schema.profile import Nature
 from kb.model.values.model import Remark
 from kb.storage.stored import Stored
 
@@ -145,6 +148,14 @@ def take_in(batch: Batch, stored: Stored, reinstate: bool = False) -> Intake:
     rows = [twins.get(row, row) for row in succession.rows]
     keep_repository_ids(rows, stored)
     earlier = {twins.get(row, row): old for row, old in succession.earlier.items()}
+    if batch.to_approve:
+        waits = (Nature.TESTIMONY, Nature.AUTHORITY)
+        rows = [
+            with_mark(row, Mark.NEW, batch.to_approve)
+            if row not in earlier and row.profile.nature in waits
+            else row
+            for row in rows
+        ]
     marked = {_name(twin): new for twin, new in twins.items() if not twin.record.origin}
 
     topics = chain(

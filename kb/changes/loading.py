@@ -1,8 +1,9 @@
 """`validate` and `load`: take the rows in, check them, plan, and apply."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from functools import cache, partial
 
 from kb.answers.doubts import doubted
@@ -14,7 +15,7 @@ from kb.changes.past import when_closed, when_removed
 from kb.changes.permission import SCRIPT, Permission, WouldPublishError
 from kb.changes.plan import Plan
 from kb.changes.report import WOULD_PUBLISH, Outcome, Report, Skipped
-from kb.changes.transaction import carry_out
+from kb.changes.transaction import carry_out, current_user
 from kb.changes.verdict import Verdict, judge
 from kb.checking.engine import Engine
 from kb.derivation.access.exposure import Exposure, Reopened
@@ -24,6 +25,7 @@ from kb.model.memory import without_cycle_collection
 from kb.model.messages import joined, worded
 from kb.model.problems import Problem, file_problem
 from kb.model.progress import SILENT, Progress
+from kb.model.rdf import VV
 from kb.model.records import Form
 from kb.model.values.model import Remark
 from kb.storage.directory import Directory
@@ -46,6 +48,7 @@ def plan_load(
     if batch.unreadable or (verdict.invalid and not skip_invalid):
         return Plan(stored, report)
     outcome = _outcome(verdict)
+    report = replace(report, problems=[*report.problems, *_covering_nothing(verdict)])
     return Plan(
         stored,
         replace(report, plan=outcome),
@@ -57,6 +60,22 @@ def plan_load(
     )
 
 
+def _covering_nothing(verdict: Verdict) -> Iterator[Problem]:
+    message = worded("No record has this identifier, so the form neither covers nor closes it.")
+    remark = Remark(
+        "warning", "covers-nothing", message, worded("Correct it, or load that record.")
+    )
+    covered = verdict.revision.after.structure.covered
+    for row in verdict.intake.rows if covered else ():
+        for name, keys in covered.get(row.key, {}).items():
+            yield from [row.problem(VV.consentFor, remark, name)] * (not keys)
+
+
+def note_who_brings(batch: Batch, directory: Directory, user: str | None) -> None:
+    if directory.settings().needs_approval:
+        batch.to_approve = f"{user or current_user()}, {datetime.now():%Y-%m-%d %H:%M:%S}"
+
+
 def validate_batch(
     batch: Batch,
     directory: Directory | None,
@@ -64,6 +83,7 @@ def validate_batch(
     progress: Progress = SILENT,
 ) -> Report:
     if directory and directory.exists():
+        note_who_brings(batch, directory, None)
         with reading(directory, progress) as stored:
             return plan_load(batch, stored, engine=engine).outcome
     with without_cycle_collection():
@@ -82,6 +102,7 @@ def load_batch(
 ) -> Report:
     """All or nothing. Where it may not publish what it would, the report has that as its plan."""
     previews: list[Report] = []
+    note_who_brings(batch, directory, user)
 
     def planner(stored: Stored) -> Plan[Report]:
         plan = plan_load(batch, stored, skip_invalid, reinstate)

@@ -29,7 +29,7 @@ class Undone:
     reopened: list[Reopened]
 
 
-def _last_in_force(changes: list[Change]) -> Change:
+def last_in_force(changes: list[Change]) -> Change:
     undone = {change.undoes for change in changes}
     for change in reversed(changes):
         if change.action == "erase":
@@ -44,7 +44,7 @@ def _last_in_force(changes: list[Change]) -> Change:
 
 def plan_undo(stored: Stored) -> Plan[Undone]:
     ledger = stored.ledger
-    last = _last_in_force(ledger.changes())
+    last = last_in_force(ledger.changes())
     # Every later change has been undone, so only what this one touched can differ.
     names = ledger.touched_by(last.number)
     now, then = ledger.some_records(names), ledger.some_records(names, as_of=last.number - 1)

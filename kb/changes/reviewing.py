@@ -1,18 +1,19 @@
 """Deciding doubts."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kb.answers.lookup import Finder, finder_for
 from kb.changes.plan import Plan
 from kb.derivation.access.decisions import DOUBTED
-from kb.derivation.access.doubts import Doubt, Reach
+from kb.derivation.access.doubts import Cause, Doubt, Reach
 from kb.derivation.access.exposure import Exposure, Reopened
 from kb.derivation.access.rulings import Verdict, ruling_record
 from kb.derivation.catalogue import entry_name
 from kb.derivation.revision import Edit
 from kb.model.description import Key, describe
 from kb.model.errors import NotFoundError, RefusedError
+from kb.model.rdf import VV
 from kb.model.records import Form, Record
 from kb.storage.stored import Stored
 
@@ -62,15 +63,33 @@ def _rulings(finder: Finder, name: str, verdict: Verdict, always: bool) -> Itera
             yield ruling_record(doubt, verdict, catalogue.records[doubt.record].number, today)
 
 
+def _approved(finder: Finder, name: str, user: str) -> Iterable[Record]:
+    """With who approved and when, where their standard has fields for that (WH/T 99.1, 6.2)."""
+    filled = {
+        VV.reviewer: [user.removeprefix("token ")],
+        VV.reviewedOn: [str(finder.catalogue.rules.today)],
+    }
+    for doubt in _meant(finder, name)[0]:
+        new = finder.catalogue.records[doubt.record]
+        if doubt.cause is Cause.NEW and filled.keys() <= new.profile.fields.keys():
+            yield replace(new.record, cells=filled | new.record.cells)
+
+
 def plan_decisions(
-    stored: Stored, verdicts: Mapping[str, Verdict], always: bool = False
+    stored: Stored, verdicts: Mapping[str, Verdict], always: bool = False, user: str = ""
 ) -> Plan[Decided]:
     """`verdicts` are by a group's id or a record's identifier. All are stored as one change."""
     doubted = stored.filed([DOUBTED])
     finder = finder_for(stored, verdicts, also=doubted)
     groups_first = sorted(verdicts, key=lambda name: not _meant(finder, name)[1])
     rulings = (r for name in groups_first for r in _rulings(finder, name, verdicts[name], always))
-    rows = (describe(ruling, stored.rules.schema) for ruling in rulings)
+    approved = (
+        r
+        for name in verdicts
+        if verdicts[name] is not Verdict.CLOSED
+        for r in _approved(finder, name, user)
+    )
+    rows = (describe(record, stored.rules.schema) for record in (*rulings, *approved))
     revision = stored.revise(Edit({entry_name(Form.WHOLE, row.key): row for row in rows}), doubted)
     before, after = revision.before.decisions, revision.after.decisions
     reopened = list(Exposure(revision.before, revision.after).reopened().values())

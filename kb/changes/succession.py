@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from kb.changes.edits import undone_edits
 from kb.changes.erased import Erased
 from kb.changes.past import Past
 from kb.changes.silence import keep_doubts, keep_restrictions, settled
@@ -74,6 +75,9 @@ class Succession:
 
     def _look_near(self, rows: list[Description]) -> None:
         self.near |= self._stored.near(t for row in rows for t in (row.key, *shared_signs(row)))
+        self.near |= self._stored.entries(
+            o.succeeds for r in rows if (o := r.record.origin) and o.succeeds
+        )
         self._whole |= {d.key: d for d in self.near.values() if d.record.form is Form.WHOLE}
 
     def doubts_of(self, record: Description) -> list[Doubt]:
@@ -97,6 +101,8 @@ class Succession:
     def _succeed(self, row: Description) -> Description:
         schema = self._rules.schema
         earlier = next((self._by_alias[a] for a in aliases(row) if a in self._by_alias), None)
+        if row.record.origin and (named := row.record.origin.succeeds):
+            earlier = self._whole.get(named)
         partial = self._update
         if not earlier and self._by_identifier and (earlier := self._named_in_short(row)):
             partial = True
@@ -132,6 +138,8 @@ class Succession:
         if earlier:
             self.earlier[row] = earlier
             self._report_emptied(row, earlier)
+            for remark, typed in undone_edits(row, earlier, self._stored.ledger):
+                _say(row, None, remark, typed)
         return row
 
     def _named_in_short(self, row: Description) -> Description | None:

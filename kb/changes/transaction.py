@@ -62,7 +62,7 @@ def carry_out(
     return permission.obtain(attempt)
 
 
-def _user() -> str:
+def current_user() -> str:
     try:
         return os.environ.get("VIVAVOCE_USER") or getpass.getuser()
     except (KeyError, OSError):
@@ -176,7 +176,7 @@ class Transaction:
         """Gives the name of the ledger that has them."""
         now, ledger = datetime.now().astimezone().isoformat(timespec="seconds"), self.stored.ledger
         number, files = self.pointer.change + 1, tuple(plan.files)
-        change = Change(number, now, user or _user(), plan.action, files, plan.undoes)
+        change = Change(number, now, user or current_user(), plan.action, files, plan.undoes)
         if plan.past is None:
             written = {name: entry.record for name, entry in edit.written.items()}
             ledger.append(change, written, edit.removed, plan.erased, plan.reinstated)

@@ -20,6 +20,7 @@ from kb.model.description import Description
 from kb.model.messages import worded
 from kb.model.problems import Problem, file_problem
 from kb.model.rdf import DCTERMS
+from kb.model.records import TYPED_IN
 from kb.model.values.model import Remark
 
 _LISTED = 5
@@ -131,7 +132,9 @@ def _no_longer_in_their_file(intake: Intake) -> list[Problem]:
     stored = intake.stored
     near = intake.near if stored.derived else stored.everything()
     rows = () if intake.batch.update or not (near or stored.derived) else intake.rows
-    tables = dict.fromkeys((row.record.read_from, row.profile) for row in rows)
+    tables = dict.fromkeys(
+        (row.record.read_from, row.profile) for row in rows if row.record.file != TYPED_IN
+    )
     known = (*intake.rows, *intake.earlier.values()) if near else ()
     present = {alias for row in known for alias in aliases(row)}
     absent: dict[str, list[str]] = defaultdict(list)

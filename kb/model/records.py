@@ -9,6 +9,8 @@ from typing import NamedTuple, Self
 
 from kb.model.values.model import Remark
 
+TYPED_IN = "(form)"
+"""Stands for the file of a version that was typed on the site."""
 _as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
@@ -74,6 +76,9 @@ class Origin:
     """Whether it is loaded with --open."""
     unrestricted: bool = False
     """Whether its format says outright that it is not closed, which opens nothing by itself."""
+
+    succeeds: tuple[str, ...] = ()
+    """The key of the stored record that it is a new version of, where a form says so."""
 
     def slot_of(self, path: str, value: str = "") -> Slot | None:
         slots = [slot for slot in self.table.slots if slot.path == path]

@@ -66,6 +66,8 @@ class Directory:
         self.external_file = path / "external.json"
         self.uploads = path / UPLOADS
         self.copies = path / "copies"
+        self.maps = path / "maps"
+        self.wording = path / "wording"
         self.profiles = path / "profiles"
         self.settings_file = path / "settings.toml"
         self.harvest_file = path / "harvest.sqlite"

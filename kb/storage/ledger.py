@@ -95,13 +95,24 @@ class Ledger:
         return {row[0]: _opened(*row) for row in rows}
 
     def of_profile(self, profile: str) -> list[Record]:
-        prefix = json.dumps([Form.WHOLE, profile, ""], ensure_ascii=False).removesuffix('"]')
         rows = self._db.execute(
             f"SELECT name, record, checksum FROM versions "
             f"WHERE name > :prefix AND name < :end AND {_LIVE} ORDER BY name",
-            {"head": self.head, "prefix": prefix, "end": prefix + "\U0010ffff"},
+            self._among(profile),
         )
         return [_opened(*row) for row in rows]
+
+    def latest_of(self, profile: str) -> Record | None:
+        """The record of that profile that was added last."""
+        query = f"""SELECT name, record, checksum FROM versions v WHERE name > :prefix AND name < :end
+            AND {_LIVE}
+            ORDER BY (SELECT min(born) FROM versions WHERE name = v.name) DESC, length(name) DESC, name DESC LIMIT 1"""
+        row = self._db.execute(query, self._among(profile)).fetchone()
+        return _opened(*row) if row else None
+
+    def _among(self, profile: str) -> dict[str, object]:
+        prefix = json.dumps([Form.WHOLE, profile, ""], ensure_ascii=False).removesuffix('"]')
+        return {"head": self.head, "prefix": prefix, "end": prefix + "\U0010ffff"}
 
     def versions(self) -> list[Version]:
         rows = self._db.execute(

@@ -63,7 +63,7 @@ class Master(NamedTuple):
 
 def delete_unclaimed(directory: Directory, records: Iterable[Record]) -> None:
     """The uploads and copies that are of none of these records."""
-    masters = [Master.of(record) for record in records if record.profile == PROFILE]
+    masters = [Master.of(record) for record in records if VV.filePath in record.cells]
     kept = {f for m in masters for f in (m.copies(directory), m.path(directory).parent)}
     for folder in (*directory.copies.glob("*"), *directory.uploads.glob("*")):
         if folder not in kept:

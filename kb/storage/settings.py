@@ -13,6 +13,7 @@ from kb.storage.durable import replace_file
 
 _BASE_IRI = re.compile(r"https?://[^\s<>\"{}|\\^`?#/]+/(?:[^\s<>\"{}|\\^`?#]*/)?")
 _FORMS = {
+    "language": ("en|zh-Hans|zh-Hant|ko", "en, zh-Hans, zh-Hant or ko"),
     "contact_email": (r"[!-~]+@[A-Za-z0-9.-]+\.[A-Za-z0-9-]+", "an e-mail address"),
     "external_store": (r"https?://[^\s/@]+(?:/\S*)?", "a store's web address, without a login"),
     "external_graph": (r"[A-Za-z][\w+.-]*:\S+", "the IRI of a graph"),
@@ -24,11 +25,13 @@ _FORMS = {
 class Settings:
     base_iri: str = "http://localhost:8000/"
     archive_name: str = "vivavoce"
+    language: str = ""
     contact_email: str = ""
     licence: str = ""
     staff_only_fields: tuple[str, ...] = ()
     public_fields: tuple[str, ...] = ()
     guard_publishing: bool = False
+    needs_approval: bool = False
     external_store: str = ""
     external_graph: str = ""
     query_seconds: float = 30.0
@@ -37,6 +40,7 @@ class Settings:
     query_depth: int = 64
     result_mb: int = 64
     upload_mb: int = 64
+    media_mb: int = 50_000
     replica_from: int = 2000
     workers: int = 2
     queue_length: int = 32

@@ -142,7 +142,9 @@ class Attacher:
             return
         words = words_of(file, self._wishes.encoding, items[0].profile.standard.language)
         segments, item = words.segments, local_id(items[0].key)
-        is_shown = bool(segments) and (words.follows_its_item or bool(self._wishes.publish))
+        is_shown = bool(segments) and (
+            words.follows_its_item if self._wishes.publish is None else self._wishes.publish
+        )
         if is_shown and not self._item and self._names.find(file.stem, surely=True)[1] != items:
             self._say(file, _NOT_SURELY)
             return

@@ -56,6 +56,8 @@ class BatchReader:
         self._batch = Batch(update=options.update)
         self.on_table: Callable[[Sheet, Reading], None] = lambda *_: None
         """For those who show the user's own table back to them."""
+        self.on_sheet: Callable[[Sheet], None] = lambda _: None
+        """And for those who correct it first."""
 
     def read_paths(self, paths: Iterable[Path], progress: Progress = SILENT) -> Batch:
         paths = list(paths)
@@ -143,6 +145,8 @@ class BatchReader:
                 worded("This file is empty."),
                 worded("Check the path."),
             )
+        for sheet in sheets if not found.from_dspace else ():
+            self.on_sheet(sheet)
         recognisers = [self._recogniser_for(sheet, found.from_dspace) for sheet in sheets]
         readings = [r.best_readings(sheet) for r, sheet in zip(recognisers, sheets, strict=True)]
         any_table = any(best and best[0].convincing for best in readings)

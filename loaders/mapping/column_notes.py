@@ -43,7 +43,8 @@ def misspells_access(column: Column, index: HeaderIndex) -> bool:
 def unknown_column(column: Column, table: Table, index: HeaderIndex) -> Problem:
     header = header_text(column, table.transposed)
     several = index.match([column.header])[0]
-    names = {field.name: field for _, field in index.targets}
+    filled = {slot.path for slot in table.slots}
+    names = {field.name: field for _, field in index.targets if field.path not in filled}
     names |= {field.english: field for field in names.values() if header.isascii()}
     close = nearest(header, names, at_least=1) if column.header.name else None
     what = joined(

@@ -7,8 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from kb.model.folding import fold_heading, narrow
+from kb.model.messages import LANGUAGES
 from kb.model.schema.profile import Field, Profile
 from kb.model.schema.schema import Schema
+from kb.model.schema.tables import field_label
 
 LONGEST_HEADER = 120
 
@@ -33,7 +35,7 @@ class Target(NamedTuple):
 
 
 class HeaderIndex:
-    def __init__(self, profile: Profile, schema: Schema) -> None:
+    def __init__(self, profile: Profile, schema: Schema, with_labels: bool = False) -> None:
         self.profile, self.ontology, self.words = profile, schema.ontology, schema.words
         above = [p for p in schema.levels(profile.standard) if p.level < profile.level]
         self.targets = [
@@ -46,6 +48,11 @@ class HeaderIndex:
         for target in self.targets:
             for spelling in _spellings(target.field):
                 self._by_spelling[spelling].append(target)
+        spelt = set(self._by_spelling)
+        for target in self.targets if with_labels else ():
+            labels = {fold_heading(field_label(schema, target.field, tag)) for tag in LANGUAGES}
+            for label in labels - spelt:
+                self._by_spelling[label].append(target)
         self._extension = next((t for t in self.targets if t.field.reader == "extension"), None)
 
     def named(self, name: str) -> list[Target]:
@@ -139,5 +146,8 @@ def _is_about_contact(name: str) -> bool:
 
 
 @lru_cache(maxsize=4)
-def header_indexes(schema: Schema) -> dict[str, HeaderIndex]:
-    return {name: HeaderIndex(profile, schema) for name, profile in schema.profiles.items()}
+def header_indexes(schema: Schema, with_labels: bool = False) -> dict[str, HeaderIndex]:
+    """`with_labels`, a field answers to what the site calls it in any language too."""
+    return {
+        name: HeaderIndex(profile, schema, with_labels) for name, profile in schema.profiles.items()
+    }

@@ -61,7 +61,7 @@ def transpose(rows: Sequence[Sequence[str]]) -> list[list[str]]:
 
 class Recogniser:
     def __init__(self, schema: Schema, column_map: ColumnMap, profile: str | None) -> None:
-        self.column_map = column_map
+        self.column_map, self._schema = column_map, schema
         self._chosen = column_map.profile or (profile and schema.profile(profile).id)
         indexes = header_indexes(schema)
         self._indexes = [indexes[self._chosen]] if self._chosen else list(indexes.values())
@@ -84,10 +84,23 @@ class Recogniser:
 
     def best_readings(self, sheet: Sheet) -> list[Reading]:
         """The best place for the headers, read by each profile that fits them equally well."""
-        best: list[Reading] = []
         if sheet.profile:
             lines = HeaderLines(False, 0, 0)
             return [Reading(lines, self._indexes[0], len(sheet.rows[0]), 0, 0, True, False)]
+        plain = self._best(sheet, self._indexes)
+        if self.column_map.profile or (plain and _is_complete(plain[0]) and not self._chosen):
+            return plain
+        # Labels are common words that many profiles share, so they only decide where names cannot.
+        by_label = header_indexes(self._schema, with_labels=True)
+        labelled = self._best(sheet, [by_label[index.profile.id] for index in self._indexes])
+        return (
+            labelled
+            if self._chosen or (len(labelled) == 1 and _is_complete(labelled[0]))
+            else plain
+        )
+
+    def _best(self, sheet: Sheet, among: list[HeaderIndex]) -> list[Reading]:
+        best: list[Reading] = []
         for lines, headers in _candidates(sheet):
             filled = [header for header in headers if header.name]
             # Below a line of nothing but field names, there is no need to look for a better one.
@@ -97,7 +110,7 @@ class Recogniser:
             if len(filled) < (best[0].fields if best else 1):
                 continue
             forms = forms_of(filled)
-            indexes = [index for index in self._indexes if self._chosen or index.knows_any(forms)]
+            indexes = [index for index in among if self._chosen or index.knows_any(forms)]
             for index in indexes:
                 reading = self._read(lines, index, filled)
                 if not self._chosen and _lacks_most(reading):
@@ -122,6 +135,10 @@ class Recogniser:
             convincing = len(targets) >= min(2, len(headers))
         carried, names_only = len(targets) - len(own), len(targets) == len(headers) > 3
         return Reading(lines, index, len(targets), missing, carried, convincing, names_only)
+
+
+def _is_complete(reading: Reading) -> bool:
+    return reading.convincing and not reading.missing
 
 
 def _lacks_most(reading: Reading) -> bool:

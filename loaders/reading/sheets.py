@@ -91,6 +91,13 @@ class Sheet:
         # Most cells repeat one above them, and need not take memory again.
         self.rows.append(list(map(sys.intern, cells)))
 
+    def correct(self, spot: Spot, text: str) -> None:
+        row, column = spot
+        self.remarks.pop(spot, None)
+        self.not_codes.pop(spot, None)
+        self.rows[row] += [""] * (column + 1 - len(self.rows[row]))
+        self.rows[row][column] = self._clean(text, spot)
+
     def _check_lengths(self, cells: list[str]) -> None:
         for column, cell in enumerate(cells):
             if len(cell) > limits.CELL_CHARACTERS:

@@ -3,12 +3,12 @@
 import json
 
 import pytest
+from PIL import Image
 
 import api
 from api.http.app import ROUTERS
 from api.operations.linking import find_matches
 from api.operations.media import attach
-from PIL import Image
 from kb.answers.crosswalk import VOCABULARIES
 from kb.changes.configuration import change_setting
 from kb.changes.matching import decide

@@ -54,11 +54,11 @@ def test_a_request_that_is_too_large_is_halved(published, kb):
 
     def refuse(asked):
         sizes.append(asked.size)
-        return asked.size > 400_000 and (413, {})
+        return asked.size > 250_000 and (413, {})
 
     with store(refuse) as address:
         assert published(address) == (len(dump(kb, "public")), 0)
-    assert 400_000 < max(sizes) < 2**20
+    assert 250_000 < max(sizes) < 2**20
 
 
 def test_a_busy_store_is_asked_again(published, kb):

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from random import Random
 
 from api.operations import linking, media, upkeep
+from api.operations.editing import save
+from kb.answers.drafts import Draft
 from kb.changes import matching
 from kb.changes.configuration import change_setting
 from kb.changes.loading import load_batch
@@ -14,7 +16,7 @@ from kb.derivation.graph.matches import ACCEPTED, KINDS, Match
 from kb.model.errors import NotFoundError, RefusedError
 from kb.model.kinds import kind_of, short_id
 from kb.model.progress import SILENT
-from kb.model.rdf import RDF
+from kb.model.rdf import RDF, VV
 from kb.storage.stored import stored_catalogue
 from loaders.mapping.attaching import Wishes
 from tests.support.archives import read
@@ -272,6 +274,20 @@ class Churn:
         )
         media.attach([file], self.directory, self._record(), Wishes(), SILENT)
 
+    def consent(self):
+        cells = {
+            VV.consentFor: [self._record().rpartition("/")[2]],
+            VV.signer: ["Someone"],
+            VV.consentDate: ["2020-01-01"],
+            VV.consentToUse: [self.pick("agreed", "refused")],
+        }
+        save(
+            self.directory,
+            lambda _: [Draft(SCHEMA.profile("consent"), cells)],
+            "tests",
+            Permission(True),
+        )
+
     def configure(self):
         name, value = self.pick(
             ("staff_only_fields", "dc:subject"), ("staff_only_fields", ""), ("workers", "3")
@@ -285,6 +301,6 @@ class Churn:
 
 
 OTHER_WRITES = (
-    *["remove", "undo", "review", "match", "attach"] * 3,
+    *["remove", "undo", "review", "match", "attach", "consent"] * 3,
     *("match", "forget", "configure", "erase"),
 )

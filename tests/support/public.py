@@ -10,6 +10,7 @@ from pyoxigraph import Literal
 
 import api
 from api.aggregators.reconciling import all_properties
+from api.http.app import ROUTERS
 from api.site.console import examples
 from kb.answers.crosswalk import VOCABULARIES
 from loaders.writing.exports import FORMATS
@@ -31,7 +32,7 @@ _LISTS = [
     "subjects",
 ]
 _PAGES = ["/", "/tree", "/timeline", "/console", "/healthz", "/staff", "/staff/upload", "/sparql/"]
-_PAGES += ["/staff/matches", "/staff/status", "/staff/review", "/map"]
+_PAGES += ["/map"]
 _FIXED = [
     *(
         "/ontology?format=turtle",
@@ -65,6 +66,16 @@ _OF_AN_ID += (
     "/map?place={}",
 )
 _OF_AN_ID += ("/id/{}?q=%E7%A7%98",)
+
+
+def staff_routes():
+    return [
+        (method, route.path)
+        for router in ROUTERS
+        for route in router.routes
+        for method in sorted(route.methods - {"HEAD"})
+        if route.path.startswith(("/staff", "/setup")) and route.path != "/staff/sign-out"
+    ] + [("POST", "/staff/sign-out")]
 
 
 class Visitor:
@@ -139,15 +150,8 @@ def http_answers(server, words, ids=()):
     ]
     for query in (*everything, *(example.text for example in examples("sparql"))):
         visitor.ask("POST", "/sparql", data={"query": query})
-    for path in (
-        "/staff",
-        "/staff/sign-out",
-        "/staff/upload",
-        "/staff/load",
-        "/staff/matches",
-        "/staff/review",
-    ):
-        visitor.ask("POST", path, data={"token": "", "key": ""})
+    for method, path in staff_routes():
+        visitor.ask(method, path.format(short=ids[0] if ids else "0" * 20, name="a"))
     return visitor.answers
 
 

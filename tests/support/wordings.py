@@ -26,7 +26,7 @@ def wordings():
         for call in ast.walk(ast.parse(source.read_text("utf-8"))):
             if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "worded":
                 found += [first.value for first in call.args[:1] if isinstance(first, ast.Constant)]
-    for template in sorted((ROOT / "api/site/templates").iterdir()):
+    for template in sorted((ROOT / "api/site/templates").rglob("*.html")):
         found += [
             text for _, text in re.findall(r"""\b_\((["'])(.*?)\1""", template.read_text("utf-8"))
         ]

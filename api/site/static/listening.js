@@ -2,6 +2,9 @@
 
 const PAUSE_AFTER_SCROLLING = 5000;
 
+// An end is rounded up, so that no word falls outside a closed passage.
+const clock = (seconds, isEnd) => new Date((isEnd ? Math.ceil : Math.floor)(seconds) * 1000).toISOString().slice(11, 19);
+
 // Scrolls the pane alone, so that the player stays where it is.
 function reveal(element) {
   const pane = element.closest("ol");
@@ -45,7 +48,7 @@ class Recording {
     this.player = this.one("audio, video");
     this.panes = [...section.querySelectorAll(".pane ol")].map((list) => new Pane(list));
     this.countMatches();
-    for (const part of section.querySelectorAll(".cite, .keys")) part.hidden = false;
+    for (const part of section.querySelectorAll(".cite, .keys, [data-now]")) part.hidden = false;
     this.player?.addEventListener("timeupdate", () => this.follow(!this.player.paused));
     this.player?.addEventListener("error", () => (this.one(".failed").hidden = false));
     section.addEventListener("click", (event) => this.click(event));
@@ -78,6 +81,7 @@ class Recording {
       this.seek(Number(cue.dataset.start), false);
       this.play();
     } else if (target.dataset.step) this.step(Number(target.dataset.step));
+    else if (target.dataset.now) target.form.elements[target.dataset.now].value = clock(this.player.currentTime, target.dataset.now === "end");
     else if (target.matches(".cite")) this.cite();
     else if (target.matches(".close")) this.one(".citation").hidden = true;
   }

@@ -39,3 +39,9 @@ for (const grid of document.querySelectorAll(".grid")) {
   const fault = grid.querySelector("td.error") ?? grid.querySelector("td.warning");
   if (fault) grid.scrollLeft = fault.offsetLeft - grid.clientWidth / 2;
 }
+
+// A large file takes a while to send.
+for (const bar of document.querySelectorAll(".upload progress")) {
+  bar.closest("form").addEventListener("submit", () => (bar.hidden = false));
+  addEventListener("pageshow", () => (bar.hidden = true));
+}

@@ -1,6 +1,5 @@
 """A thing's statements as labelled fields: its standard's own first, in the standard's order."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -11,7 +10,6 @@ from kb.model.rdf import (
     DCTERMS,
     RDF,
     RDFS,
-    SH,
     VV,
     XSD,
     Graph,
@@ -20,9 +18,8 @@ from kb.model.rdf import (
     lexical,
     shorten,
 )
-from kb.model.schema.ontology import in_language
-from kb.model.schema.profile import Field
 from kb.model.schema.schema import Schema
+from kb.model.schema.tables import field_label
 from kb.model.scripts import joined_names
 from kb.model.values.measures import clock
 from kb.model.values.readers import NAMING
@@ -30,8 +27,6 @@ from kb.model.values.readers import NAMING
 # Shown in other ways, or only there to be compared.
 _DERIVED = {RDF.type, RDFS.label, DCTERMS.conformsTo, VV.latestEnd, VV.involvement, VV.extraColumn}
 _DERIVED.update(BOOKKEEPING)
-_NO_NOUN = re.compile("(?:is|has)[A-Z][A-Za-z]+|spatial|temporal")
-"""Terms of Dublin Core that make poor labels."""
 
 
 @dataclass(frozen=True)
@@ -54,23 +49,6 @@ class FieldValues:
     clause: str
     values: list[FieldValue]
     in_standard: bool
-
-
-def field_label(schema: Schema, field: Field, language: str) -> str:
-    general = (
-        schema.ontology.label(field.path, language)
-        if schema.ontology.graph.about(field.path)
-        else ""
-    )
-    if general and _NO_NOUN.fullmatch(field.name):
-        return general
-    if language == field.language:
-        return field.name if len(field.name) > 2 or not field.groups else field.full_name
-    own = schema.shapes.objects(field.shape, SH.name)
-    tags = {language.lower(), language.partition("-")[0]}
-    if language == "en" or any(name.lower().rpartition("@")[2] in tags for name in own):
-        return in_language(own, language)
-    return general or field.name
 
 
 def linked_nodes(graph: Graph, iri: str) -> set[str]:

@@ -17,6 +17,8 @@ class File(NamedTuple):
     part: int
     is_service_copy: bool
     is_published: bool
+    """Of a transcript: whether its words go with its item."""
+    has_words: bool
 
     @property
     def has_thumbnail(self) -> bool:
@@ -27,7 +29,9 @@ def _files(view: OpenView, items: dict[str, str]) -> list[File]:
     """`items` has the item of each file."""
     if view.staff is None or not items:
         return []
-    graph = view.staff().some(items, *FIELDS, VV.position, VV.copyRole, VV.published)
+    graph = view.staff().some(
+        items, *FIELDS, VV.position, VV.copyRole, VV.published, VV.timedText, VV.heldText
+    )
     found = [
         File(
             short_id(file),
@@ -35,7 +39,8 @@ def _files(view: OpenView, items: dict[str, str]) -> list[File]:
             Master.in_graph(graph, file),
             int(graph.text(file, VV.position) or 0),
             graph.text(file, VV.copyRole) == "service",
-            bool(graph.value(file, VV.published)),
+            bool(graph.value(file, VV.published) or graph.value(file, VV.timedText)),
+            bool(graph.value(file, VV.timedText) or graph.value(file, VV.heldText)),
         )
         for file, item in items.items()
         if graph.value(file, VV.filePath)

@@ -89,13 +89,18 @@ def _whole_number(graph: Graph, node: str, predicate: str) -> int | None:
     return int(text) if text.isdecimal() else None
 
 
-def _entry(graph: Graph, segment: str) -> Entry:
+def _has_title(graph: Graph, segment: str) -> bool:
+    """A cue has none, and is labelled with its words, or the first of them."""
+    label, words = graph.text(segment, RDFS.label), " ".join(graph.text(segment, VV.text).split())
+    return not (label == words or (label.endswith("…") and words.startswith(label[:-1])))
+
+
+def _entry(graph: Graph, segment: str, is_listed: bool) -> Entry:
     pages = dict.fromkeys(
         filter(None, (graph.text(segment, p) for p in (VV.firstPage, VV.lastPage)))
     )
     label, text = graph.text(segment, RDFS.label), graph.text(segment, VV.text)
-    # A cue has no title, and is labelled with its first words.
-    label = "" if " ".join(text.split()).startswith(label.removesuffix("…")) else label
+    label, text = label * is_listed, text * (text != label or not is_listed)
     terms, links = (
         sorted(
             ((n, graph.text(n, RDFS.label)) for p in by for n in graph.objects(segment, p)),
@@ -163,14 +168,18 @@ def _tracks(graph: Graph, item: str, files: list[File], base_iri: str) -> list[T
     parts = {s: _whole_number(graph, source, VV.position) for s, source in sources.items()}
     has_several_parts = len(set(parts.values()) - {None}) > 1
     has_several_files = len({graph.text(s, VV.timedIn) for s in segments} - {""}) > 1
+    own = [segment for segment in segments if not sources[segment]]
+    has_index = any(_has_title(graph, segment) for segment in own)
     for segment in segments:
-        entry = _entry(graph, segment)
+        entry = _entry(
+            graph, segment, _has_title(graph, segment) if sources[segment] else has_index
+        )
         is_one_of_several = (
             has_several_files if entry.timed_in else has_several_parts and bool(parts[segment])
         )
         track = _timed_against(players, parts[segment], entry.timed_in, is_one_of_several) or rest
         (track.index if entry.label else track.lines).append(entry)
-    if not any(not sources[s] and not _entry(graph, s).label for s in segments):
+    if has_index or not own:
         # An item with no index has its transcript's cues as its segments.
         (players[0] if len(players) == 1 else rest).lines.extend(_own_transcript(graph, item))
     return tracks + [rest] * bool((rest.index or rest.lines) and not rest.address)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-Section = Literal["plans", "interviews", "totals", "embargoes", "retention"]
+Section = Literal["plans", "interviews", "totals", "embargoes", "retention", "permissions"]
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ def _meets(need: dict[str, Any], record: Description) -> bool:
             for name in need.get("fields", ())
             for value in record.get(VV[name], Value)
         )
+        or (need["what"] == "consent" and record.profile.is_a(VV.Consent))
         or any(record.profile.is_a(VV[name]) for name in need.get("classes", ()))
         or any(fold(word) in title for word in need.get("words", ()) for title in titles)
         or (
@@ -52,6 +53,9 @@ def interview_findings(catalogue: Catalogue, records: list[Description]) -> Iter
     files: dict[Key, list[Description]] = defaultdict(list)
     for file, item in catalogue.structure.items_of_files.items():
         files[item].append(catalogue.records[file])
+    for consent, named in catalogue.structure.covered.items():
+        for key in (key for keys in named.values() for key in keys):
+            files[key].append(catalogue.records[consent])
     groups: dict[tuple[str, ...], tuple[str, list[Description]]] = {}
     for record in records:
         node = nodes[record.key]

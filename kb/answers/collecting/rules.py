@@ -165,7 +165,7 @@ def file_fault(
 
 def check_facts(file: MediaFile, standard: Standard, making: Making) -> Iterator[Problem]:
     circumstances = making.of(file)
-    for rule in standard_data(standard.id, "media")["rule"]:
+    for rule in standard_data(standard.id, "media").get("rule", ()):
         if rule["kind"] != file.medium or not all(
             circumstances[k] in v for k, v in rule.get("when", {}).items()
         ):

@@ -1,6 +1,8 @@
 """What a project or collection still lacks, and what is about to fall due."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 
 from kb.answers.collecting.findings import Finding, Section
@@ -12,10 +14,12 @@ from kb.derivation.access.statements import Reason
 from kb.derivation.catalogue import Catalogue
 from kb.model.description import Description
 from kb.model.errors import NotFoundError
-from kb.model.kinds import short_id
+from kb.model.kinds import MEDIA, short_id
 from kb.model.messages import worded
 from kb.model.rdf import DCTERMS, RDF, VV
+from kb.model.schema.lexicon import Lexicon
 from kb.model.schema.schema import standard_data
+from kb.model.values.dates import parse_date
 from kb.model.values.model import Passages, Term, When
 
 DAYS_AHEAD = 90
@@ -25,7 +29,9 @@ SECTIONS: dict[Section, str] = {
     "totals": worded("Declared totals that differ"),
     "embargoes": worded("Embargoes about to end"),
     "retention": worded("Retention periods that have run out"),
+    "permissions": worded("Permissions that have run out"),
 }
+_PERMITTED = re.compile(r"授[权權]使用期限\s*[:：]\s*([^;；\n]+)")
 _WHOLES = {VV.Project, VV.Collection, VV.RecordSet, VV.HeritageElement}
 
 
@@ -51,6 +57,43 @@ def _within(catalogue: Catalogue, name: str) -> list[Description]:
     ]
 
 
+def _permitted_until(record: Description, lexicon: Lexicon) -> Iterator[tuple[str, date]]:
+    """By a consent form, by WH/T 99.1, 9.7.16, or by DA/T 59's 版权期限."""
+    yield from (
+        (when.text, when.latest) for when in record.get(VV.consentEnds, When) if when.latest
+    )
+    cells = record.record.cells
+    periods = [
+        period for text in cells.get(DCTERMS.rights, ()) for period in _PERMITTED.findall(text)
+    ]
+    for text in (*periods, *cells.get(VV.copyrightTerm, ())):
+        with suppress(ValueError):
+            if last := parse_date(text.strip(), lexicon=lexicon).latest:
+                yield text, last
+
+
+def holdings(catalogue: Catalogue, name: str | None = None) -> dict[str, tuple[int, int, int]]:
+    """For each medium: the items, those of them that are public, and their seconds."""
+    graph, found = catalogue.staff_graph, dict.fromkeys((*MEDIA, VV.Item), (0, 0, 0))
+    for record in _within(catalogue, name) if name else catalogue.records.values():
+        node = catalogue.staff.nodes[record.key]
+        if medium := next((m for m in found if m in graph.objects(node, RDF.type)), None):
+            # Two copies of one part are as long as one.
+            files = graph.objects(node, VV.servedFile)
+            parts = {graph.text(f, VV.position): graph.text(f, VV.durationSeconds) for f in files}
+            lengths = (
+                [own] if (own := graph.text(node, VV.durationSeconds)).isdigit() else parts.values()
+            )
+            items, public, seconds = found[medium]
+            seconds += sum(int(length) for length in lengths if length.isdigit())
+            found[medium] = (
+                items + 1,
+                public + (record.key in catalogue.decisions.public),
+                seconds,
+            )
+    return {medium: counts for medium, counts in found.items() if counts[0]}
+
+
 def _due(catalogue: Catalogue, record: Description, last_day: date) -> Iterator[Finding]:
     today, standing, node = (
         catalogue.rules.today,
@@ -71,6 +114,10 @@ def _due(catalogue: Catalogue, record: Description, last_day: date) -> Iterator[
                 day=passage.opens,
             )
             yield Finding("embargoes", node, label, message, details={"opens": passage.opens})
+    for text, last in _permitted_until(record, catalogue.rules.schema.ontology.lexicon):
+        if last < today:
+            message = worded("Its period of {period} ended on {day}.", period=text, day=last)
+            yield Finding("permissions", node, label, message, details={"ended": last})
     periods = standard_data(record.profile.standard.id, "completeness").get("retention", {})
     for term in record.get(VV.retention, Term):
         for year in (

@@ -103,7 +103,8 @@ class _Worker:
         return int(memory.rss - getattr(memory, "shared", 0))
 
     def close_stores(self) -> None:
-        with suppress(OSError):
+        # The pool may be closing meanwhile.
+        with suppress(OSError, ValueError):
             send(self._jobs, None)
 
     def stop(self) -> None:

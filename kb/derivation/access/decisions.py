@@ -18,6 +18,7 @@ from kb.derivation.access.passages import Blackouts
 from kb.derivation.access.rulings import Verdict, ruling_keys, verdict_on
 from kb.derivation.access.statements import ALWAYS, NEVER, Reason, statement
 from kb.derivation.joins.authorities import numbers_of
+from kb.derivation.joins.consents import refuses
 from kb.derivation.joins.containers import CONTAINING, named_containers
 from kb.derivation.joins.people import People
 from kb.derivation.joins.renditions import Renditions
@@ -332,6 +333,7 @@ class Decisions:
             standing = Standing(False, own.reason if stated else Reason.EMBARGOED, own.opens)
         elif opens > self.today:
             reason = Reason.HELD if source in self._held else Reason.INHERITED
+            reason = Reason.REFUSED if source in self._structure.covered else reason
             standing = Standing(False, reason, opens, source)
         elif doubt := self._doubted.get(key):
             reason = Reason.INHERITED if self.doubts[doubt] else Reason.INHERITED_DOUBT
@@ -348,7 +350,7 @@ class Decisions:
 def restricts_access(skipped: Description, schema: Schema, today: date) -> bool:
     """Whether a row, had it been loaded, might have closed something."""
     if skipped.profile.nature in (Nature.ATTACHMENT, Nature.WORKING):
-        return False
+        return skipped.profile.is_a(VV.Consent) and refuses(skipped)
     own = statement(skipped, schema.ontology)
     silent_participant = (
         own.reason is Reason.SILENT and skipped.profile.nature is Nature.PARTICIPANT

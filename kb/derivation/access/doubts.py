@@ -68,6 +68,7 @@ class Cause(StrEnum):
     EARLIER = "an earlier version had words that seem to restrict it"
     TWIN = "it may be the same as a record that is restricted"
     REMOVED = "what it is part of was removed"
+    NEW = "it is new, and waits for approval"
     ERASED = "it may belong to someone who was erased"
 
 
@@ -82,6 +83,7 @@ class Mark(StrEnum):
     TWIN = "twin"
     REMOVED = "removed whole"
     ERASED = "erasure"
+    NEW = "new"
 
     def header(self, about: str = "") -> str:
         return f"(doubt: {self.value}) {about}".rstrip()

@@ -10,6 +10,7 @@ from kb.derivation.access.timelines import segments_of
 from kb.derivation.catalogue import Catalogue
 from kb.model.description import Description, Key
 from kb.model.messages import joined, worded
+from kb.model.rdf import VV
 from kb.model.schema.profile import Nature
 from kb.model.values.model import Contents, Passage, Reference, Transcript
 
@@ -134,7 +135,8 @@ class Exposure:
         return any(key in limited for limited in limits)
 
     def _parts(self, old: Description, new: Description) -> Iterator[str]:
-        if new.key in self._after.served and old.key not in self._before.served:
+        was_held = VV.heldText in old.values and VV.timedText in new.values
+        if was_held or (new.key in self._after.served and old.key not in self._before.served):
             yield worded("The file itself was not published until now.")
             return
         changed = old.record is not new.record and not old.record.says_the_same_as(new.record)

@@ -36,6 +36,7 @@ class Reason(StrEnum):
     SILENT = "it states nothing about access, and was loaded without --open"
     DOUBT = "it is in doubt, and waits for a decision"
     RULED_CLOSED = "staff decided to close it"
+    REFUSED = "a consent form that covers it records a refusal"
     HELD = "a row that restricts it was skipped as invalid"
     INHERITED = "its interview, its narrator or something that it is part of is closed"
     INHERITED_DOUBT = "its interview, its narrator or something that it is part of is in doubt"

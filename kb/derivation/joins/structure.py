@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from kb.derivation.joins.consents import covered, refuses
 from kb.derivation.joins.containers import (
     CONTAINING,
     levels_above,
@@ -74,6 +75,14 @@ class Structure:
                 )
         self._share_interviews()
         self.items_of_files = self._attached_files()
+        self.covered = covered(self.records, ties)
+        for consent, named in self.covered.items():
+            for key in (
+                (k for keys in named.values() for k in keys)
+                if refuses(self.records[consent])
+                else ()
+            ):
+                self.gates[key].append(consent)
 
     def _share_interviews(self) -> None:
         """An OHMS record is of the interview that a table has for its collection, narrator and day."""

@@ -1,7 +1,8 @@
 """Lays out a form from its standard's forms.toml.
 
 A form has a `title` and some parts. A part is `rows` of headings and values, a table with `columns`
-for `each` of some things, or centred `lines`. A value is text with {paths} in it, that with a
+for `each` of some things, centred `lines`, a `body` to type on in,
+or the institution's own `wording`. A value is text with {paths} in it, that with a
 number of `lines`, or `boxes` that are ticked by the values `of` a path.
 """
 
@@ -32,6 +33,10 @@ class Form:
     name: str
     standard: Standard
     layout: dict[str, Any]
+
+    @property
+    def takes_wording(self) -> bool:
+        return any("wording" in part for part in self.layout["part"])
 
 
 def forms_of(schema: Schema) -> dict[str, Form]:
@@ -161,7 +166,7 @@ class _Page:
     def table(self, part: dict[str, Any], node: str | None) -> None:
         headings, values, shares = zip(*part["columns"], strict=True)
         table = self._table([self._width * share / sum(shares) for share in shares])
-        things = self._paths.terms(node, part["each"]) if node else []
+        things = self._paths.terms(node, part["each"]) if node and "each" in part else []
         if "order" in part:
             keys = {thing: "".join(self._paths.texts(thing, part["order"])) for thing in things}
             things.sort(
@@ -186,7 +191,9 @@ class _Page:
         self.line("", 6, 0)
 
 
-def write_form(form: Form, paths: Paths, node: str | None, file: BinaryIO) -> None:
+def write_form(
+    form: Form, paths: Paths, node: str | None, file: BinaryIO, wording: str = ""
+) -> None:
     """Blank where there is no `node`."""
     page, layout = _Page(form, paths), form.layout
     title = page.fill(layout["title"], node).strip() or layout["blank_title"]
@@ -205,6 +212,11 @@ def write_form(form: Form, paths: Paths, node: str | None, file: BinaryIO) -> No
             page.table(part, node)
         elif "rows" in part:
             (page.ruled if part.get("ruled") else page.rows)(part["rows"], node)
+        prose = (
+            (wording or part["wording"]).splitlines() if "wording" in part else part.get("body", ())
+        )
+        for text in prose:
+            page.line(text, 11, 4, 8, WD_ALIGN_PARAGRAPH.LEFT)
         for text in part.get("lines", ()):
             page.line(page.fill(text, node), 13, 48)
     page.document.core_properties.title = title[:255]

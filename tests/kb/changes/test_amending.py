@@ -21,7 +21,7 @@ from kb.changes.transaction import carry_out, current_pointer, writing
 from kb.derivation.ties import Ties
 from kb.model.errors import KnowledgeBaseError, NotFoundError
 from kb.model.memory import without_cycle_collection
-from kb.model.views import View
+from kb.model.views import KEPT, View
 from kb.storage.comparison import differences
 from kb.storage.directory import Directory
 from kb.storage.leases import index_folder
@@ -67,7 +67,7 @@ def assert_searches_as_rebuilt(kb):
     copy = kb.with_name("copy")
     shutil.rmtree(copy, ignore_errors=True)
     shutil.copytree(kb, copy, ignore=shutil.ignore_patterns("generations", "workings"))
-    for view in View:
+    for view in KEPT:
         assert searches(kb, view) == searches(copy, view)
 
 

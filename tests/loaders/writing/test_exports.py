@@ -332,7 +332,7 @@ relation.hasversion relation.isversionof relation.isformatof relation.isreferenc
 def test_dspace_knows_every_field_and_can_browse_by_narrator(kb, load, tmp_path):
     load(t=[row("dc", coverage="The north", narrator="Ann Quay")], p=[row("photo-item")])
     notices = api.export(out := tmp_path / "out", kb=kb, format="dspace")
-    assert "No item has files" in " ".join(notices)
+    assert "do not copy them over" in " ".join(notices)
     known = {f"dc.{name}" for name in STOCK.split()}
     known |= {
         ".".join(t.xpath("*/text()")) for t in etree.parse(out / "registry.xml").iter("dc-type")
