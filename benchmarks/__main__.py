@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from statistics import median
 
-from benchmarks import answering, changing, killing, linking, loading
+from benchmarks import answering, changing, killing, linking, listening, loading
 from benchmarks.catalogue import write_catalogue
 from benchmarks.loading import Figure
 
@@ -66,6 +66,7 @@ PARTS: dict[str, Callable[[Path, int], Iterable[Figure]]] = {
     "kills": _kills,
     "queries": _queries,
     "answers": _answers,
+    "listening": lambda work, _: listening.figures(work),
     "linking": lambda *_: linking.figures(),
 }
 

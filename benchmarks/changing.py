@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import httpx
+from lxml import html
 
 from benchmarks.answering import client_of, serving
 from benchmarks.catalogue import Row, read_table, write_table
@@ -19,8 +20,10 @@ from benchmarks.processes import VIVAVOCE, timed
 from kb.model.views import View
 from kb.storage.directory import Directory
 from kb.storage.leases import open_view
+from kb.storage.tokens import create_token
 
 SEEN = "From the start of closing an item until it answers 404"
+SAVED = "Save a form, until the record's page has come"
 _RUNS = 3
 _NUMBER = "음성(녹음) 관리번호"
 _CLOSED = {"공개여부": "비공개", "비공개/제한적 공개사유": "요청"}
@@ -39,6 +42,17 @@ def _until_gone(client: httpx.Client, path: str) -> float:
     return time.perf_counter() - start
 
 
+def _form_seconds(client: httpx.Client, token: str, page: str, number: int) -> float:
+    path, staff = page.replace("/id/", "/staff/edit/"), {"Authorization": f"Bearer {token}"}
+    (form,) = html.fromstring(client.get(path, headers=staff).text).forms[1:]
+    typed = dict(form.form_values()) | {"field:표제": f"고친 표제 {number}"}
+    start = time.perf_counter()
+    reply = client.post(path, data=typed, headers=staff, follow_redirects=True)
+    if "Saved." not in reply.text:
+        sys.exit(f"The form was not saved: {reply.url}")
+    return time.perf_counter() - start
+
+
 def small_changes(work: Path, scale: int) -> dict[str, float]:
     """The median seconds of each. Every command must say that it did what was asked."""
     kb, tables = work / f"kb{scale}", work / f"tables{scale}"
@@ -46,6 +60,7 @@ def small_changes(work: Path, scale: int) -> dict[str, float]:
         read_table(tables / f"{name}.csv") for name in ("interview", "narrator")
     )
     items, found = _open_audio(tables), defaultdict(list)
+    token = create_token(Directory(kb), f"benchmark {time.time()}")
 
     def run(name: str, expected: str, *arguments: str | Path) -> str:
         done = timed([*VIVAVOCE, *arguments, "--kb", kb])
@@ -75,6 +90,10 @@ def small_changes(work: Path, scale: int) -> dict[str, float]:
             load("Edit a narrator", "changed 1", narrators[number] | {"직업": "목수"})
             load("Close an interview", "changed 1", interviews[number] | {"공개서비스": "비공개"})
             run("`undo` of that", "Restored 1", "undo")
+            found[SAVED].append(
+                _form_seconds(client, token, httpx.URL(explained["id"]).path, number)
+            )
+            run("`undo` of an edit", "Restored 1", "undo")
             run("`history`", "undo", "history")
             run("`history ID`", "changed", "history", item[_NUMBER])
     return {name: median(seconds) for name, seconds in found.items()}

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from starlette.types import ASGIApp
 
 commands = typer.Typer()
+_HERE = ("127.0.0.1", "0.0.0.0", "::")
 
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 GraphIri = Annotated[
@@ -42,7 +43,7 @@ def demo(
     from api.demo import load_demo
 
     with _listen(host, port) if serving else nullcontext() as listener:
-        address = _address(host, listener).replace("127.0.0.1", "localhost") if listener else None
+        address = _address("localhost" if host in _HERE else host, listener) if listener else None
         with showing_progress() as progress:
             outcome = load_demo(directory(kb), progress, address)
         say(f"The demo is in {kb}. It is fiction: its people and their stories are invented.")
@@ -91,7 +92,13 @@ def serve(
             return
         address = _address(host, listener)
         if _is_unclaimed(kb):
-            _run(_new_app(kb, timeout, address), kb, str(kb), host, listener)
+            _run(
+                _new_app(kb, timeout, address.replace("0.0.0.0", "127.0.0.1")),
+                kb,
+                str(kb),
+                host,
+                listener,
+            )
             return
         app, base_iri = _own_app(kb, timeout), directory(kb).settings().base_iri
         if base_iri == Settings.base_iri and base_iri != address.replace("127.0.0.1", "localhost"):
@@ -115,7 +122,7 @@ def _new_app(kb: Path, timeout: float | None, address: str) -> "ASGIApp":
         directory(kb).check_can_create()
     key = secrets.token_urlsafe()
     say(f"There is no knowledge base in {kb} yet. To set one up, open this link. It works once.")
-    say(f"    {address.replace('0.0.0.0', '127.0.0.1')}setup?key={key}")
+    say(f"    {address}setup?key={key}")
     return app_for(EmbeddedService(kb, timeout, may_be_new=True), key)
 
 

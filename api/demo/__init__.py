@@ -28,7 +28,8 @@ def load_demo(
     """`address` is where it will be served."""
     if directory.exists() and directory.pointer().change and not _is_demo(directory):
         raise RefusedError(f"{directory.path} holds real records. Name another folder with --kb.")
-    if address and address != directory.settings().base_iri:
+    base_iri = directory.settings().base_iri
+    if address and address != base_iri and base_iri.startswith("http://localhost:"):
         change_setting(directory, "base_iri", [address])
     reader = batch_reader(directory, ReadOptions(open_by_default=True))
     for table in sorted(files(__name__).iterdir(), key=lambda entry: entry.name):

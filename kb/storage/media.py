@@ -64,7 +64,10 @@ class Master(NamedTuple):
 def delete_unclaimed(directory: Directory, records: Iterable[Record]) -> None:
     """The uploads and copies that are of none of these records."""
     masters = [Master.of(record) for record in records if VV.filePath in record.cells]
-    kept = {f for m in masters for f in (m.copies(directory), m.path(directory).parent)}
-    for folder in (*directory.copies.glob("*"), *directory.uploads.glob("*")):
-        if folder not in kept:
-            shutil.rmtree(folder)
+    copies, files = {m.copies(directory) for m in masters}, {m.path(directory) for m in masters}
+    for folder in set(directory.copies.glob("*")) - copies:
+        shutil.rmtree(folder)
+    for file in set(directory.uploads.glob("*/*")) - files:
+        file.unlink()
+    for folder in set(directory.uploads.glob("*")) - {file.parent for file in files}:
+        folder.rmdir()

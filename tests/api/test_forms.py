@@ -1,13 +1,19 @@
 """The forms that are made from the shapes."""
 
 import shutil
+from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import pytest
 
 import api
-from kb.model.rdf import VV
+from api.operations.loading import batch_reader
+from api.site.staff.boxes import as_typed, boxes_of
+from api.site.staff.guard import Form
+from kb.answers.drafts import Draft
+from kb.model.rdf import DCTERMS, VV
 from kb.storage.directory import Directory
+from loaders.mapping.batches import ReadOptions
 from tests.support.clerk import Clerk
 from tests.support.desk import Desk
 from tests.support.media import picture, srt, wav
@@ -82,6 +88,37 @@ def test_saving_an_unchanged_form_of_a_real_record_changes_nothing(shared, kb):
         assert api.load(shared / "real" / name, kb=kb, open_by_default=True)["loaded"]
     with serving(kb) as server:
         save_each_unchanged(kb, Clerk(server, kb), some_of_each_profile(kb, 12))
+
+
+REAL = {
+    **dict.fromkeys(("ead-atom-strathclyde", "ead2002", "ead3", "dspace-exports")),
+    **dict.fromkeys(("ohms-idaho-lcoh", "ohms-science-history", "rico-strathclyde")),
+    "ich-cn-national/subitems_full.csv": "ich-list",
+    "ich-cn-national/inheritors_full.csv": "ich-bearers",
+    "oralhist-csv-idaho/lcoh_export.csv": "idaho-lcoh",
+    "tw-academia-historica/mynewfile1.csv": "academia-historica",
+    "tw-academia-historica/AHTWH_export_20230321224152.csv": "taiwan-historica",
+}
+
+
+def as_a_browser_sends(box, text):
+    if box.is_closed_list:
+        return text if text in dict(box.choices) else ""
+    return text if box.is_long else text.replace("\n", "")
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_the_boxes_of_every_real_record_give_it_back(shared, name):
+    options = ReadOptions(REAL[name] and ROOT / f"examples/maps/{REAL[name]}.toml")
+    records = batch_reader(None, options).read_paths([shared / "real" / name]).records
+    desk = SimpleNamespace(view=SimpleNamespace(schema=SCHEMA), language="en")
+    assert records
+    for record in records:
+        draft = Draft(SCHEMA.profile(record.profile), record.cells, record.extras)
+        boxes = (box for _, group in boxes_of(desk, draft, []) for box in group)
+        sent = [(box.name, as_a_browser_sends(box, text)) for box in boxes for text in box.texts]
+        sent += [(f"extra:{header}", text) for header, text in record.extras]
+        assert as_typed(Form(sent), draft, SCHEMA).says_the_same_as(draft), record.place
 
 
 def test_an_edit_changes_its_own_field_alone_in_every_profile(own_demo):
@@ -322,3 +359,12 @@ def test_an_institutions_own_field_gets_its_box(clerk, kb):
         "Saved."
         in clerk.open("/staff/new?profile=dc").press("Save", {"title": "Nets", "shelf": "7"}).text
     )
+
+
+def test_a_box_offers_what_the_archive_has(own_demo):
+    def offered(path, text):
+        asked = {"profile": "dc", "field": path, "text": text}
+        return own_demo[1].client.get("/staff/hint", params=asked).json()["options"][0]
+
+    assert offered(VV.narrator, "ryu") == ["Hana Ryu", ""]
+    assert offered(DCTERMS.isPartOf, "Lanterns") == ["EN-04", "Lanterns on the dam"]

@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 
 import av
 import bagit
@@ -265,3 +266,10 @@ def test_each_part_has_its_own_transcript(kb, tmp_path):
             for n in (1, 2)
         ]
     assert said == ["morning", "evening"]
+
+
+def test_erasure_takes_a_narrators_uploads_and_leaves_the_others(demo, kb):
+    shutil.copytree(demo, kb)
+    Desk(kb)("erase 'Hana Ryu' --yes")
+    names = [file.stem for file in kb.glob("uploads/*/*")]
+    assert ("EN-03" in names, "EN-04" in names) == (False, True)

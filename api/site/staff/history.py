@@ -19,6 +19,7 @@ from kb.model.description import local_id
 from kb.model.errors import NotFoundError, RefusedError
 from kb.model.messages import worded
 from kb.model.progress import Progress
+from kb.model.schema.tables import field_label
 from kb.storage.stored import reading
 from kb.storage.tokens import Role
 
@@ -49,7 +50,26 @@ def show_history(request: Request) -> Response:
         ]
     with suppress(RefusedError):
         last = last_in_force(changes).number
-    said = {"entries": shown, "record": record, "short": short, "last": last, "most": _RECORDS}
+    said: dict[str, object] = {
+        "entries": shown,
+        "record": record,
+        "short": short,
+        "last": last,
+        "most": _RECORDS,
+    }
+
+    def label(profile: str, name: str) -> str:
+        fields = desk.view.schema.profile(profile).fields.values()
+        return next(
+            (
+                field_label(desk.view.schema, f, desk.language)
+                for f in fields
+                if f.full_name == name
+            ),
+            name,
+        )
+
+    said["label"] = label
     undone = {change.undoes for change in changes}
     return desk.page("staff/history.html", undone=undone, has_more=len(entries) > _CHANGES, **said)
 
