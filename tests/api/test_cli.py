@@ -50,7 +50,7 @@ def test_a_load_ends_by_saying_what_it_did_and_why(kb, tmp_path):
         ["load", "absent.csv", "--map", "absent.toml"],
         ["query", "ASK {}"],
         ["export", "--format", "turtle", "-o", "out.ttl"],
-        ["serve"],
+        ["serve", "--kb", "/"],
         ["history"],
         ["token", "create", "x"],
         ["load"],

@@ -88,7 +88,8 @@ class Visitor:
         assert path.startswith("/"), path
         reply = self._server.request(method, path, **options)
         assert reply.status_code < 500, (path, reply.text)
-        headers = sorted(pair for pair in reply.headers.items() if pair[0] not in _TIMES)
+        said = ((name, text.partition("expires=")[0]) for name, text in reply.headers.items())
+        headers = sorted(pair for pair in said if pair[0] not in _TIMES)
         self.answers[method, path, repr(options)] = (
             f"{reply.status_code} {headers}\n{_MOMENT.sub('', reply.text)}"
         )

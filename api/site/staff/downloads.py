@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from pathlib import Path
 from typing import BinaryIO
@@ -14,7 +14,6 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from api.http.refusals import NOT_FOUND
 from api.operations.forms import write_standard_form
 from api.operations.reading import reader_of
 from api.site.staff.guard import Desk, needing
@@ -57,9 +56,9 @@ def _download(name: str, write: Callable[[Path], object]) -> Response:
     return StreamingResponse(_pieces(file), 200, headers, "application/octet-stream")
 
 
-def _chosen(request: Request, name: str, among: Container[str]) -> str:
+def _chosen(request: Request, name: str, among: Collection[str]) -> str:
     if (given := request.query_params.get(name, "")) not in among:
-        raise HTTPException(404, NOT_FOUND)
+        raise HTTPException(400, f"{name} takes one of: {', '.join(among)}.")
     return given
 
 

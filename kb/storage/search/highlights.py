@@ -1,6 +1,7 @@
 """Where a search's words stand in the text as it was typed."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from kb.storage.search.tokens import located_tokens, spaced
@@ -21,8 +22,9 @@ class Highlighter:
     def __init__(self, words: list[Word]) -> None:
         self._phrases = {phrase for word in words for phrase in (word.phrase, *word.readings)}
         self._stems = {word.stem for word in words if word.stem}
+        self._spans = cache(self._find)
 
-    def _spans(self, text: str) -> list[tuple[int, int]]:
+    def _find(self, text: str) -> list[tuple[int, int]]:
         typed = self._as_typed(text)
         starts = {start for start, _ in typed}
         inflected = [
@@ -33,8 +35,9 @@ class Highlighter:
         return sorted(typed + inflected)
 
     def _as_typed(self, text: str) -> list[tuple[int, int]]:
-        folded = spaced(text)
-        phrases = [p for p in self._phrases if all(token in folded for token in p)]
+        # Finding where the tokens stand is slow, and most texts have no match.
+        folded = " ".join(spaced(text).split())
+        phrases = [phrase for phrase in self._phrases if " ".join(phrase) in folded]
         if not phrases:
             return []
         located = list(located_tokens(text))
