@@ -175,6 +175,7 @@ def _page(visit: Visit, iri: str) -> Response:
         related=related,
         diagram=lay_out(visit.name(thing.label(), thing.kind), _neighbours(visit, fields, related)),
         public=public,
+        public_segments={s for said in (public or {}).values() for s in said.get(VV.segment, ())},
         schema_org=as_schema_org(graph, iri, names),
     )
 

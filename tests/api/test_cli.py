@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -6,7 +7,9 @@ import pytest
 import rdflib
 
 import api
-from tests.support.programs import ENVIRONMENT, dump, run, run_json
+from benchmarks.launching import launch
+from kb.storage.directory import Directory
+from tests.support.programs import ENVIRONMENT, dump, eventually, run, run_json
 from tests.support.rows import row, write_csv
 
 
@@ -106,3 +109,15 @@ def test_help_imports_no_heavy_library():
         [sys.executable, "-c", program], env=ENVIRONMENT, text=True
     ).split()
     assert {"pyoxigraph", "rdflib", "fastapi", "opencc", "tantivy"}.isdisjoint(loaded)
+
+
+def test_the_demo_has_the_address_that_it_is_served_at(kb, tmp_path):
+    (log := tmp_path / "log").touch()
+    process = launch(["demo", "--kb", kb, "--port", "0"], log, log, ENVIRONMENT)
+    try:
+        eventually(lambda: "Serving" in log.read_text(), 120)
+    finally:
+        process.terminate()
+        process.join(30)
+    port = re.search(r"127.0.0.1:(\d+)", log.read_text())[1]
+    assert Directory(kb).settings().base_iri == f"http://localhost:{port}/"

@@ -60,7 +60,8 @@ def test_keys_and_a_search_within(page, server, demo):
     page.keyboard.press("k")
     player.evaluate("player => { player.playbackRate = 4 }")
     expect(current).to_contain_text("stump")
-    assert player.evaluate("player => player.textTracks[0].cues.length") == 7
+    page.keyboard.press("c")
+    page.wait_for_function("() => document.querySelector('audio').textTracks[0].cues?.length == 7")
 
 
 def test_a_picture_has_a_thumbnail_and_zooms(page, server, libraries):

@@ -7,7 +7,7 @@ const clock = (seconds, isEnd) => new Date((isEnd ? Math.ceil : Math.floor)(seco
 
 // Scrolls the pane alone, so that the player stays where it is.
 function reveal(element) {
-  const pane = element.closest("ol");
+  const pane = element.closest(".list");
   const shift = () => {
     pane.scrollTop += element.getBoundingClientRect().top - pane.getBoundingClientRect().top - pane.clientHeight / 3;
   };
@@ -46,7 +46,7 @@ class Recording {
     this.section = section;
     this.one = (selector) => section.querySelector(selector);
     this.player = this.one("audio, video");
-    this.panes = [...section.querySelectorAll(".pane ol")].map((list) => new Pane(list));
+    this.panes = [...section.querySelectorAll(".pane .list")].map((list) => new Pane(list));
     this.countMatches();
     for (const part of section.querySelectorAll(".cite, .keys, [data-now]")) part.hidden = false;
     this.player?.addEventListener("timeupdate", () => this.follow(!this.player.paused));
@@ -117,7 +117,7 @@ class Recording {
     if (query !== this.searched) {
       const reply = await fetch(`?${query}`, { headers: { Accept: "text/html" } }).catch(() => null);
       const page = reply?.ok && new DOMParser().parseFromString(await reply.text(), "text/html");
-      const lists = page && page.querySelectorAll(`#${this.section.id} .pane ol`);
+      const lists = page && page.querySelectorAll(`#${this.section.id} .pane .list`);
       if (lists?.length !== this.panes.length) return form.submit();
       for (const [number, pane] of this.panes.entries()) {
         pane.list.replaceChildren(...lists[number].children);
