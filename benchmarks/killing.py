@@ -72,7 +72,9 @@ def kill_writes(work: Path, kills: int, seed: int = 3) -> Counter[str]:
     kb, random, found = work / "kb", Random(seed), Counter[str]()
 
     def trial(line: str, delay: float | None = None) -> tuple[int | None, float]:
-        shutil.rmtree(kb, ignore_errors=True)
+        # An index that this process has just opened may put its lock file back.
+        while kb.exists():
+            shutil.rmtree(kb, ignore_errors=True)
         shutil.copytree(work / "start", kb)
         return _run(work, line, kb, delay)
 
