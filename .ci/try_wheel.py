@@ -10,6 +10,8 @@ EXPECTED = {
     "sparql?query=ASK%7B?s%20a%20vv:Item%7D": "true",
     "search?q=%E9%9D%92%E6%B2%B3&lang=ko": "검색 결과",
     "static/site.css": "masthead",
+    "staff": "Sign in",
+    "map": "leaflet.js",
     "console": "yasgui.min.js",
     "static/vendor/graphiql/LICENSE": "MIT",
     "graphql?query=%7Bitems%7BtotalCount%7D%7D": "totalCount",

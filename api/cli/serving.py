@@ -101,12 +101,12 @@ def serve(
             )
             return
         app, base_iri = _own_app(kb, timeout), directory(kb).settings().base_iri
-        if base_iri == Settings.base_iri and base_iri != address.replace("127.0.0.1", "localhost"):
-            say(
-                f"Warning: permanent addresses start with {base_iri}, which is not this server. "
-                "Give the address that people will use: vivavoce config base_iri URL"
-            )
-        _run(app, kb, str(kb), host, listener)
+        is_elsewhere = Settings.base_iri == base_iri != address.replace("127.0.0.1", "localhost")
+        warning = (
+            f"Warning: permanent addresses start with {base_iri}, which is not this server. "
+            "Give the address that people will use: vivavoce config base_iri URL"
+        )
+        _run(app, kb, str(kb), host, listener, warning * is_elsewhere)
 
 
 def _is_unclaimed(kb: Path) -> bool:
@@ -141,7 +141,9 @@ def _store_app(kb: Path, timeout: float | None, store: str, graph: str | None) -
     return app_for(ExternalService(kb, timeout, connect(store, graph=graph)))
 
 
-def _run(app: "ASGIApp", kb: Path, source: str, host: str, listener: socket.socket) -> None:
+def _run(
+    app: "ASGIApp", kb: Path, source: str, host: str, listener: socket.socket, warning: str = ""
+) -> None:
     import uvicorn
 
     # Or the collector would stall a request now and then, to go through the shapes and libraries.
@@ -160,6 +162,9 @@ def _run(app: "ASGIApp", kb: Path, source: str, host: str, listener: socket.sock
     )
     sys.stdout.flush()
     say(f"Serving {source} at {_address(host, listener)} (Ctrl+C stops it)")
+    # After it, since scripts take the address from the first line.
+    if warning:
+        say(warning)
     uvicorn.Server(config).run([listener])
 
 

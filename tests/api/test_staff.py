@@ -90,3 +90,9 @@ def test_readers_see_whole_loads_and_no_error(load, kb):
         assert seen <= {2, 4, 6, 8, 10, 12}
         assert len(seen) > 1
         assert len(server.titles()) == 12
+
+
+def test_the_address_comes_first_and_then_a_warning_about_the_base_iri(server):
+    first, second, *_ = server.log.read_text().splitlines()
+    assert server.address in first
+    assert "config base_iri" in second
