@@ -15,7 +15,7 @@ from api.http.gate import view_of
 from api.http.refusals import NOT_FOUND
 from api.http.requests import own_address
 from api.http.service import service_of
-from kb.answers.browse.fields import fields_of, linked_nodes, notes_of
+from kb.answers.browse.fields import described, fields_of, linked_nodes
 from kb.answers.browse.recordings import Track, has_canvas, spans, tracks_of
 from kb.answers.browse.views import Named, OpenView
 from kb.model.errors import MediaError
@@ -44,8 +44,7 @@ def _reply(document: Json) -> Response:
 
 
 def _thing(view: OpenView, short: str, kinds: tuple[Kind, ...]) -> Named:
-    iri = view.iri(short)
-    if iri is None or (thing := view.named([iri])[iri]).kind not in kinds:
+    if not (thing := view.find(short, kinds)):
         raise HTTPException(404, NOT_FOUND)
     return thing
 
@@ -121,8 +120,7 @@ def _ranges(track: Track, canvas: Json) -> list[Json]:
 
 
 def _metadata(view: OpenView, iri: str) -> list[Json]:
-    graph = view.statements.about([iri])
-    graph.update(view.statements.about(notes_of(graph, iri)))
+    graph = described(view.statements, [iri])
     names = view.named(linked_nodes(graph, iri))
     in_each = (fields_of(view.schema, graph, iri, names, language) for language in LANGUAGES)
     return [

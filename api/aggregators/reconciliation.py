@@ -13,7 +13,7 @@ from api.aggregators.reconciling import Extension, Json, Query
 from api.http.refusals import NOT_FOUND
 from api.http.requests import own_address, query_and_form
 from api.site.visit import Visit
-from kb.answers.browse.fields import fields_of, linked_nodes, notes_of
+from kb.answers.browse.fields import described, fields_of, linked_nodes
 from kb.answers.browse.views import Named, OpenView
 from kb.model.folding import fold
 from kb.model.kinds import Kind
@@ -152,10 +152,9 @@ def preview(request: Request) -> Response:
     visit = Visit(request)
     view = _public(visit)
     iri = view.iri(request.query_params.get("id", ""))
-    graph = view.statements.about([iri] if iri else [])
+    graph = described(view.statements, [iri] if iri else [])
     if iri is None or not (thing := Named.within(graph, iri)).kind:
         raise HTTPException(404, NOT_FOUND)
-    graph.update(view.statements.about(notes_of(graph, iri)))
     fields = fields_of(
         view.schema, graph, iri, view.named(linked_nodes(graph, iri)), visit.language
     )

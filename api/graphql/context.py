@@ -4,7 +4,7 @@ from functools import partial
 
 from strawberry.dataloader import DataLoader
 
-from kb.answers.browse.fields import linked_nodes, notes_of
+from kb.answers.browse.fields import described, linked_nodes
 from kb.answers.browse.files import File, shown_files
 from kb.answers.browse.recordings import has_canvas
 from kb.answers.browse.views import Named, OpenView
@@ -48,8 +48,7 @@ async def _owners(view: OpenView, iris: list[str]) -> list[list[tuple[str, str]]
 
 
 async def _described(view: OpenView, iris: list[str]) -> list[tuple[Graph, dict[str, Named]]]:
-    graph = view.statements.about(iris)
-    graph.update(view.statements.about([note for iri in iris for note in notes_of(graph, iri)]))
+    graph = described(view.statements, iris)
     names = view.named(node for iri in iris for node in linked_nodes(graph, iri))
     return [(graph, names)] * len(iris)
 

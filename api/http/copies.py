@@ -45,9 +45,6 @@ class Copies:
             return message_of(error)
         return ""
 
-    def found(self, master: Master) -> AccessCopy | None:
-        return self._copies.find(master)
-
     async def copy(self, master: Master) -> AccessCopy:
         found = await anyio.to_thread.run_sync(self._copies.find, master)
         return found or await self._awaited(self._copies.make, master)

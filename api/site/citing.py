@@ -31,10 +31,9 @@ def citation(visit: Visit, iri: str) -> Citation:
 @router.api_route("/cite/{short}", methods=["GET", "HEAD"])
 def cite(request: Request, short: str) -> Response:
     visit = Visit(request)
-    iri = visit.view.iri(short)
-    if iri is None or visit.view.named([iri])[iri].kind not in CITED:
+    if not (thing := visit.view.find(short, CITED)):
         raise HTTPException(404, NOT_FOUND)
-    found = citation(visit, iri)
+    found = citation(visit, thing.iri)
     match request.query_params.get("format", "text"):
         case "text":
             return PlainTextResponse(found.as_text(visit.language))

@@ -73,9 +73,7 @@ def tree(request: Request) -> Response:
     visit, root = Visit(request), None
     view, criteria = visit.view, _TOP
     if given := request.query_params.get("root"):
-        iri = view.iri(given)
-        root = view.named([iri])[iri] if iri else None
-        if root is None or root.kind not in CONTAINERS:
+        if not (root := view.find(given, CONTAINERS)):
             raise HTTPException(404, NOT_FOUND)
         criteria = _CONTAINERS.where("parent", short_id(root.iri))
     page = view.index.page(criteria, _PAGE, Sort.IDENTIFIER, request.query_params.get("after"))

@@ -131,3 +131,14 @@ def test_labels_are_words_of_the_page(server, demo):
     timeline = server.get("/timeline").text
     link, count = re.search(r'href="./([^"]*)">Without a date: (\d+)', timeline).groups()
     assert server.get(f"/{link.replace('&amp;', '&')}&format=json").json()["total"] == int(count)
+
+
+def test_an_id_leads_only_to_the_kind_that_a_route_takes(server, demo):
+    item, whole, person = (
+        values(demo, f"?x a vv:{kind}", "public")[0][-20:]
+        for kind in ("Item", "Collection", "Person")
+    )
+    for route in ("/tree?root={}", "/iiif/{}/collection"):
+        for given in (item, whole, person, "0" * 20, "nonsense"):
+            status = server.get(route.format(given)).status_code
+            assert status == (200 if given == whole else 404), (route, given)

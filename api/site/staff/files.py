@@ -92,7 +92,7 @@ async def add_files(request: Request, short: str) -> Response:
     """They are for staff until someone has seen what the checks say, and publishes them."""
     desk = Desk(request)
     record = await run_in_threadpool(_record, desk, short)
-    folder, _ = await receive(desk)
+    folder = await receive(desk)
 
     def task(progress: Progress) -> Ending:
         files = sorted(folder.iterdir())

@@ -17,7 +17,7 @@ from api.operations.editing import save
 from api.site.staff.confirming import act_or_ask
 from api.site.staff.guard import Desk, Form, needing
 from api.site.staff.working import Ending
-from kb.answers.browse.fields import fields_of, linked_nodes, notes_of
+from kb.answers.browse.fields import described, fields_of, linked_nodes
 from kb.answers.browse.views import Named
 from kb.answers.drafts import Draft, draft_of, number_for
 from kb.answers.lookup import finder_for
@@ -41,8 +41,7 @@ router = APIRouter(dependencies=needing(Role.CATALOGUER))
 
 
 def _person(desk: Desk, short: str) -> Named:
-    iri = desk.view.iri(short)
-    if iri is None or (person := desk.view.named([iri])[iri]).kind is not Kind.PERSON:
+    if not (person := desk.view.find(short, (Kind.PERSON,))):
         raise HTTPException(404, NOT_FOUND)
     return person
 
@@ -55,8 +54,7 @@ def _told_by(person: Named) -> Criteria:
 def narrator(request: Request, short: str) -> Response:
     desk = Desk(request)
     person, public = _person(desk, short), desk.service.open(View.PUBLIC)
-    graph = public.statements.about([person.iri])
-    graph.update(public.statements.about(notes_of(graph, person.iri)))
+    graph = described(public.statements, [person.iri])
     linked = list(public.index.every(Criteria().where("person", short_id(person.iri))))
     worded_in = []
     with suppress(QueryError):

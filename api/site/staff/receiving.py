@@ -48,8 +48,8 @@ class _Parts:
         self.files.append(Path(file.actual_file_name.decode()).rename(self._folder / name))
 
 
-async def receive(desk: Desk) -> tuple[Path, dict[str, str]]:
-    """Gives a new folder among the uploads that has them, and the form's other fields."""
+async def receive(desk: Desk) -> Path:
+    """Gives a new folder among the uploads that has them."""
     headers, uploads = desk.request.headers, desk.directory.uploads
     kind, options = parse_options_header(headers.get("content-type", ""))
     if kind != b"multipart/form-data" or not headers.get("content-length", "").isdigit():
@@ -80,7 +80,7 @@ async def receive(desk: Desk) -> tuple[Path, dict[str, str]]:
         if not parts.files or set(draft.iterdir()) != set(parts.files):
             raise HTTPException(400, worded("Choose a file first."))
         await run_in_threadpool(seal_tree, draft)
-        return draft.rename(draft.with_name(draft.name[1:])), parts.fields
+        return draft.rename(draft.with_name(draft.name[1:]))
     except FormParserError:
         raise HTTPException(400, worded("Choose a file first.")) from None
     finally:

@@ -4,6 +4,7 @@ import re
 import secrets
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,11 @@ class _Read:
         """Whether no table has all the columns that its profile needs."""
         own = max(read or grids, key=lambda sheet: len(sheet.rows), default=None)
         is_plain = own and not (id(own) in readings and readings[id(own)].lines.transposed)
-        self.columns = columns_of(own) if own and is_plain else {}
+        self._mappable = own if is_plain else None
+
+    @cached_property
+    def columns(self) -> dict[str, list[str]]:
+        return columns_of(self._mappable) if self._mappable else {}
 
     def _correct(self, sheet: Sheet) -> None:
         for (number, row, column), text in self._corrections.items():

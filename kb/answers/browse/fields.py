@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from kb.answers.browse.statements import Statements
 from kb.answers.browse.views import Named
 from kb.model.kinds import BOOKKEEPING, speakers_of
 from kb.model.order import typed_place
@@ -61,6 +62,13 @@ def notes_of(graph: Graph, iri: str) -> list[str]:
     """The nodes whose own statements `fields_of` needs in the graph too."""
     parts = (VV.involvement, VV.extension, VV.extraColumn, VV.webLink, VV.digitalObject)
     return [node for predicate in parts for node in graph.objects(iri, predicate)]
+
+
+def described(statements: Statements, iris: list[str]) -> Graph:
+    """All that `fields_of` needs of each."""
+    graph = statements.about(iris)
+    graph.update(statements.about([note for iri in iris for note in notes_of(graph, iri)]))
+    return graph
 
 
 def fields_of(

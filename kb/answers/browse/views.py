@@ -2,7 +2,7 @@
 
 import re
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -76,6 +76,11 @@ class OpenView:
         if not self.named([iri])[iri].types:
             iri = min(self.statements.stating(VV.formerId, own_id), default=iri)
         return self._merged.value(iri, VV.mergedInto) or iri
+
+    def find(self, given: str, kinds: Container[Kind | None]) -> Named | None:
+        """What `iri` leads to, if it is of one of the kinds."""
+        iri = self.iri(given)
+        return thing if iri and (thing := self.named([iri])[iri]).kind in kinds else None
 
     def is_merged(self, own_id: str) -> bool:
         return bool(self._merged.value(self.own_iri(own_id) or "", VV.mergedInto))
