@@ -6,6 +6,7 @@ from itertools import count
 
 from kb.answers.lookup import finder_for
 from kb.derivation.access.doubts import mark_in
+from kb.derivation.access.statements import restricts
 from kb.derivation.catalogue import entry_name
 from kb.derivation.joins.signs import code_topic, id_topic
 from kb.model.description import Description, Key, describe, local_id
@@ -38,6 +39,8 @@ class Draft:
     """Of the stored record, if it is one."""
     version: int = 0
     """The change that wrote what it started from."""
+    left_out: tuple[Field, ...] = ()
+    """Of a copy: what would publish something that the original withholds."""
 
     def says_the_same_as(self, other: "Draft") -> bool:
         return (self.cells, self.extras) == (other.cells, other.extras)
@@ -139,6 +142,20 @@ def _numbered(stored: Stored, draft: Draft, last: Cells, known: Cells) -> Draft:
     return offered
 
 
+def _unsafe_to_copy(stored: Stored, source: Description) -> list[Field]:
+    """A copy is not under the original's closed passages, consent forms or decisions."""
+    catalogue, rules = stored.catalogue([source.key]), stored.rules
+    record = catalogue.records.get(source.key, source)
+    unsafe = set(catalogue.redaction().cut_fields(record))
+    if source.key not in catalogue.decisions.public:
+        unsafe |= {
+            field
+            for field in source.profile.access_fields
+            if not restricts(source, field, rules.schema.ontology, rules.today)
+        }
+    return [f for p, f in source.profile.fields.items() if f in unsafe and p in source.record.cells]
+
+
 def new_draft(
     stored: Stored, profile: Profile, source: Description | None = None, is_copy: bool = False
 ) -> Draft:
@@ -152,9 +169,11 @@ def new_draft(
         else {}
     )
     cells = {path: last[path] for path in profile.keys[0][:-1] if path in last}
+    left_out: list[Field] = []
     if source:
         own = [p for p, f in profile.fields.items() if f.required or p not in _NEVER_COPIED]
-        copied = own if is_copy else _OF_THE_INTERVIEW
+        left_out = [f for f in _unsafe_to_copy(stored, source) if f.path in own] if is_copy else []
+        copied = {*own} - {f.path for f in left_out} if is_copy else {*_OF_THE_INTERVIEW}
         cells |= {
             p: texts
             for p, texts in source.record.cells.items()
@@ -162,4 +181,5 @@ def new_draft(
         }
         if source.profile.is_a(VV.Interview) and VV.interviewNumber in profile.fields:
             cells[VV.interviewNumber] = [source.number]
-    return _numbered(stored, Draft(profile, cells), last, source.record.cells if source else {})
+    draft = Draft(profile, cells, left_out=tuple(left_out))
+    return _numbered(stored, draft, last, source.record.cells if source else {})

@@ -142,15 +142,14 @@ class Attacher:
             return
         words = words_of(file, self._wishes.encoding, items[0].profile.standard.language)
         segments, item = words.segments, local_id(items[0].key)
-        is_shown = bool(segments) and (
-            words.follows_its_item if self._wishes.publish is None else self._wishes.publish
-        )
+        digest = checksum(file.path)
+        is_shown = bool(segments) and self._shows_words(file, words, item, digest)
         if is_shown and not self._item and self._names.find(file.stem, surely=True)[1] != items:
             self._say(file, _NOT_SURELY)
             return
         for remark in _remarks(file, words, is_shown):
             self._say(file, remark)
-        facts, name, digest = file.facts, self._name(file, item, is_shown), checksum(file.path)
+        facts, name = file.facts, self._name(file, item, is_shown)
         cells = {
             VV.attachedTo: item,
             VV.fileName: name,
@@ -170,6 +169,15 @@ class Attacher:
         }
         said = [(self._profile.fields[path].name, text) for path, text in cells.items()]
         yield Entry(file.name, said + [(STAFF + header, text) for header, text in words.asides])
+
+    def _shows_words(self, file: MediaFile, words: Words, item: str, digest: str) -> bool:
+        """With no wish, held words stay held, and shown ones stay shown while they are the same."""
+        if self._wishes.publish is not None:
+            return self._wishes.publish
+        record = self._earlier.get((item, narrow(PurePosixPath(file.name).name)))
+        earlier = record.cells if record else {}
+        is_as_shown = VV.timedText in earlier and earlier[VV.sha256] == [digest]
+        return is_as_shown or (words.follows_its_item and VV.heldText not in earlier)
 
     def _use(self, file: MediaFile, key: tuple[str, str], digest: str) -> dict[str, str]:
         earlier = self._earlier[key].cells if key in self._earlier else {}

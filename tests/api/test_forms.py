@@ -176,6 +176,25 @@ def test_a_copy_of_the_last_record_is_a_valid_new_one(own_demo, profile):
     assert not [number for number in values(kb, "?i dcterms:identifier ?x") if "{" in number]
 
 
+def test_a_copy_does_not_publish_what_a_closed_passage_hides(clerk, kb, load):
+    closed = {"closed passage": "00:10:00, 00:12:00, the smuggling, for good"}
+    load(dc=[FERRY | closed | {"description": "She tells of the smuggling."}])
+    assert not Desk(kb).shows("smuggling")
+    clerk.open(f"/staff/new?profile=dc&copy={own_id(kb)}")
+    assert "what the original withholds: description" in clerk.text
+    assert "Saved." in clerk.press("Save", {"title": "Ferry again"}).text
+    assert Desk(kb).shows("smuggling", "Ferry again") == ["Ferry again"]
+
+
+def test_a_copy_of_a_record_that_a_consent_form_closes_is_not_open(clerk, kb):
+    original = own_id(kb)
+    refusal = {"covers": "OH-009", "signed by": "Ann Lee", "signed on": "2020-01-02"}
+    Desk(kb).load([refusal | {"publication and use": "refused"}], "--profile consent")
+    assert not Desk(kb).shows("Ferry")
+    assert "Saved." in clerk.open(f"/staff/new?profile=dc&copy={original}").press("Save").text
+    assert not Desk(kb).shows("Ferry", "Ann Lee")
+
+
 def test_an_item_starts_from_its_interview(own_demo):
     kb, clerk = own_demo
     interview = values(kb, '?x a vv:Interview ; vv:narrator/rdfs:label "오만석"')[0][-20:]

@@ -49,6 +49,19 @@ def desk(kb):
     return desk
 
 
+def test_attaching_again_neither_shows_nor_hides_a_transcript(desk, tmp_path):
+    (tmp_path / "notes.txt").write_text("We crossed at dawn.")
+    srt(tmp_path / "tape.srt", ("00:01", "00:05", "The toll was a penny."))
+    desk("attach notes.txt --item A1 --publish")
+    desk("attach tape.srt --item A1 --unpublish")
+    desk("attach notes.txt tape.srt --item A1")
+    assert desk.shows("dawn", "penny") == ["dawn"]
+    (tmp_path / "notes.txt").write_text("We crossed at dusk.")
+    srt(tmp_path / "tape.srt", ("00:01", "00:05", "The toll was a shilling."))
+    desk("attach notes.txt tape.srt --item A1")
+    assert not desk.shows("dawn", "dusk", "shilling")
+
+
 def test_a_file_from_attaching_to_closing(desk, kb, tmp_path):
     wav(tmp_path / "A1.wav", seconds=3), photograph(tmp_path / "A1.jpg")
     srt(tmp_path / "A1.srt", ("00:01", "00:02", "the <river> & I"))

@@ -119,6 +119,16 @@ class Redaction:
                 values[VV.valueLanguage] = shown
         return replace(description, record=_nothing_typed(description.profile.id), values=values)
 
+    def cut_fields(self, description: Description) -> Iterator[Field]:
+        """Those from which a closed passage, or a limit on its use, takes something."""
+        blackout = self._blackouts.over(description.key)
+        for path, values in description.values.items():
+            field = description.profile.fields[path]
+            if self._is_held_back(description.key, field) or (
+                blackout and tuple(_outside(blackout, field, values)) != values
+            ):
+                yield field
+
     def _is_held_back(self, key: Key, field: Field) -> bool:
         decisions = self._decisions
         if field.path == VV.published:
