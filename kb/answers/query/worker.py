@@ -17,8 +17,10 @@ from pyoxigraph import (
 )
 
 from kb.answers.external.address import Address
+from kb.answers.query.first_rows import with_sorting_narrowed
 from kb.answers.query.guard import check_depth, check_syntax, refuse_service, syntax_error
 from kb.answers.query.jobs import GRAPH_TYPES, RESULT_TYPES, Answer, Job, receive, send
+from kb.answers.query.joins import Sizes, with_joins_planned
 from kb.answers.query.matching import MOST_MATCHES, with_matches
 from kb.answers.query.slips import slips_in
 from kb.model.errors import FormatError, LimitError, QueryError, RemoteError
@@ -73,7 +75,7 @@ def _search(stores: "Stores", job: Job, words: str) -> list[str]:
 
 def _evaluate(stores: "Stores", job: Job) -> Any:
     text = job.query.text
-    if job.on_replica or "matches" in text:
+    if isinstance(job.source, Path) or "matches" in text:
         check_syntax(text, job.base_iri)
     if (matched := with_matches(text, lambda words: _search(stores, job, words))) != text:
         refuse_service(matched)
@@ -86,8 +88,14 @@ def _evaluate(stores: "Stores", job: Job) -> Any:
         replica = stores.replica(job.source, job.view)
         found = replica.query_json(f"BASE <{job.base_iri}> {prologue}{matched}")
         return parse_query_results(found, QueryResultsFormat.JSON)
-    store = stores.get(job.source, job.view)
-    return store.query(matched, base_iri=job.base_iri, prefixes=PREFIXES, **_dataset(job))
+    store, dataset = stores.get(job.source, job.view), _dataset(job)
+    planned = (
+        matched if dataset else with_joins_planned(matched, job.base_iri, stores.sizes[job.view])
+    )
+    if planned != matched:
+        refuse_service(planned)
+        matched = with_sorting_narrowed(planned, job.base_iri, store)
+    return store.query(matched, base_iri=job.base_iri, prefixes=PREFIXES, **dataset)
 
 
 def answer(stores: "Stores", job: Job) -> Answer:
@@ -126,6 +134,7 @@ class Stores:
         self._open: dict[tuple[Path, str], Store] = {}
         self._indexes: dict[str, Index] = {}
         self._replicas: dict[str, Any] = {}
+        self.sizes: dict[str, Sizes] = {}
 
     def get(self, generation: Path, view: str) -> Store:
         if any(opened != generation for opened, _ in self._open):
@@ -133,6 +142,7 @@ class Stores:
         key = (generation, view)
         if key not in self._open:
             self._open[key] = self._leases.enter_context(open_view(generation, View(view)))
+            self.sizes[view] = Sizes(self._open[key])
         return self._open[key]
 
     def index(self, generation: Path, view: str, base_iri: str) -> "Index":
@@ -153,6 +163,7 @@ class Stores:
 
     def close(self) -> None:
         self._replicas.clear()
+        self.sizes.clear()
         self._open.clear()
         self._indexes.clear()
         self._leases.close()
