@@ -18,6 +18,7 @@ VOCABULARIES = ("rico", "crm", "schema")
 class _Rule(NamedTuple):
     of: frozenset[str]
     by: list[str]
+    unless: list[str]
     to: frozenset[str]
     write: list[list[str]]
 
@@ -32,6 +33,7 @@ class Crosswalk:
             _Rule(
                 frozenset(VV[name] for name in rule["from"].split()),
                 self._terms(rule["by"]),
+                self._terms(rule.get("unless", "")),
                 frozenset(VV[name] for name in rule.get("to", "Text").split()),
                 self._patterns(rule["write"]),
             )
@@ -67,7 +69,10 @@ class Crosswalk:
         for rule in (rule for rule in self._rules if not rule.of.isdisjoint(types)):
             yield from _filled(rule.write * (not rule.by), graph, node, "", "")
             for predicate in rule.by:
-                for value in sorted(graph.objects(node, predicate)):
+                others = (
+                    graph.objects(node, p) for p in rule.unless if predicate not in rule.unless
+                )
+                for value in sorted(set(graph.objects(node, predicate)).difference(*others)):
                     if self._sort(graph, value) in rule.to:
                         yield from _filled(rule.write, graph, node, predicate, value)
 

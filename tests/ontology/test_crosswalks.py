@@ -107,6 +107,14 @@ def test_one_question_in_each_vocabulary(kb, load, tmp_path, name):
     ]
 
 
+@pytest.mark.parametrize("name", SPECS)
+def test_a_narrator_is_not_a_mere_contributor_too(kb, load, tmp_path, name):
+    load(t=[row("dc", title="Nets", narrator="Ann Quay")])
+    assert "contributor" not in exported(kb, tmp_path, name).serialize(format="nt")
+    load(t=[row("dc", title="Ropes", contributor="Bob Quay")])
+    assert "contributor" in exported(kb, tmp_path, name).serialize(format="nt")
+
+
 def test_our_ric_o_loads_back_and_that_of_the_staff_view_stays_closed(demo, tmp_path):
     records = "?r rdfs:label ?x ; a ?c VALUES ?c { vv:Item vv:RecordSet vv:Collection }"
     for view in ("public", "staff"):
