@@ -23,7 +23,6 @@ from kb.answers.browse.searching import (
     last_part,
     result_as_json,
 )
-from kb.model.kinds import Kind
 from kb.storage.search.criteria import Sort
 from kb.storage.search.index import DEEPEST_HIT, Summary
 from loaders.writing.tables import as_csv
@@ -62,7 +61,8 @@ class Search:
         asked, view = parameters(visit.request.scope["query_string"]), visit.view
         self._visit, self._pairs = visit, [pair for pair in dict.fromkeys(asked) if pair[1]]
         self.given = given = dict(self._pairs)
-        self._filters = [(name, value) for name, value in self._pairs if name in filter_names(view)]
+        known = filter_names(view)
+        self._filters = [(name, value) for name, value in self._pairs if name in known]
         self.criteria = criteria_of(
             view, given.get("q"), self._filters, given.get("from"), given.get("to")
         )
@@ -95,22 +95,20 @@ def _search(request: Request) -> Response:
     sort = Sort(given["sort"]) if "sort" in given else None
     if given.get("format") == "csv":
         return _as_table(view.index.every(criteria, sort or Sort.LABEL))
-    # Each goes through every match, and tantivy lets go of the interpreter meanwhile.
-    with ThreadPoolExecutor(1) as second_core:
-        counting = second_core.submit(facets_of, view, criteria, visit.language, 8)
-        total, hits = view.index.search(criteria, limit, offset, sort)
-        facets = counting.result()
+    # The facets stand last on the page, and are counted while the rest is made.
+    second_core = ThreadPoolExecutor(1)
+    facets = second_core.submit(facets_of, view, criteria, visit.language, 8).result
+    second_core.shutdown(wait=False)
+    total, hits = view.index.search(criteria, limit, offset, sort)
     if (
         given.get("format") == "json"
         or best_type(request, ["text/html", "application/json"]) != "text/html"
     ):
-        return JSONResponse(result_as_json(total, hits, facets))
+        return JSONResponse(result_as_json(total, hits, facets()))
     return visit.page(
         "search.html",
         **asked.for_page(),
-        thumbnails=thumbnails_of(
-            view, [hit.thing.iri for hit in hits if hit.thing.kind is Kind.ITEM]
-        ),
+        thumbnails=thumbnails_of(view, [hit.thing.iri for hit in hits if hit.thing.online]),
         last_part=last_part,
         total=total,
         hits=hits,

@@ -1,8 +1,8 @@
 """One request for a page: its language, its view, its links and its template."""
 
 import re
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Hashable, Mapping
+from functools import cached_property, lru_cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -34,6 +34,12 @@ def script_of(text: str) -> str:
         return ""
     start = "".join(narrow(text[:200]).split()).casefold()
     return "zh-Hans" if fold(start) == start else "zh-Hant"
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _encoded(name: str, value: Hashable) -> str:
+    """The links of a page repeat its parameters a hundred times."""
+    return urlencode([(name, value)])
 
 
 def period(earliest: str, latest: str) -> str:
@@ -103,7 +109,7 @@ class Visit:
 
     def url(self, path: str = "", pairs: list[tuple[str, str]] | None = None, **more: Any) -> str:
         given = [*(pairs or ()), *more.items(), ("lang", self._chosen)]
-        query = urlencode([(name, value) for name, value in given if value is not None])
+        query = "&".join([_encoded(name, value) for name, value in given if value is not None])
         return self.root + path + (f"?{query}" if query else "")
 
     def link(self, iri: str, **more: Any) -> str:

@@ -23,7 +23,7 @@ from kb.storage.settings import Settings, read_settings
 FORMAT = 2
 POINTER, UPLOADS = "vivavoce.json", "uploads"
 _SHAPING_THE_VIEWS = (
-    *("pyoxigraph", "tantivy", "opencc", "pypinyin", "rapidfuzz"),
+    *("pyoxigraph", "tantivy", "opencc", "pypinyin", "pyuca", "rapidfuzz"),
     *("lunar-python", "korean-lunar-calendar"),
 )
 

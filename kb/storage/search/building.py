@@ -1,7 +1,6 @@
 """Writes an index."""
 
 import json
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -11,13 +10,13 @@ from zlib import crc32
 
 import tantivy
 
-from kb.model.folding import narrow
 from kb.model.scripts import has_han, has_hangul, is_hangul
 from kb.model.values.readings import readings
+from kb.storage.search.collation import by_identifier, by_name
 from kb.storage.search.entries import CLASSES, MENTIONED, POINTS, Entry
 from kb.storage.search.periods import period_fields
 from kb.storage.search.speech import passages
-from kb.storage.search.tokens import BREAK, spaced
+from kb.storage.search.tokens import BREAK, searchable, spaced
 from kb.storage.search.word_forms import all_stems
 
 FACETS = (
@@ -29,9 +28,8 @@ _FILTERS = (
     *("withheld", "online", "undated", "exact", "alias", "days"),
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
-_WRITER_BYTES = 80_000_000
-_DIGITS = re.compile(r"\d+")
-_SORTED_CHARACTERS = 48
+_WRITER_BYTES = 500_000_000
+"""Enough for one segment of 150,000 things. Facets take longer with each further segment."""
 _spaced = lru_cache(maxsize=8192)(spaced)
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 
@@ -48,7 +46,6 @@ def _schema() -> tantivy.Schema:
     for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
     builder.add_text_field("stems", tokenizer_name="whitespace", index_option="basic")
-    builder.add_text_field("pairs", tokenizer_name="pairs", index_option="basic")
     builder.add_text_field("korean", index_option="basic")
     for name in ("earliest", "latest", "starts"):
         builder.add_integer_field(name, indexed=True, fast=True)
@@ -64,21 +61,6 @@ def _tokens(texts: Iterable[str]) -> str:
     return f" {BREAK} ".join(map(_spaced, texts))
 
 
-def _sort_key(text: str, own_id: str) -> str:
-    """Hexadecimal, so that it is safe in a cursor and in a range query."""
-    return f"{narrow(text).casefold()[:_SORTED_CHARACTERS].encode().hex()}00{own_id}"
-
-
-def _collated(text: str) -> str:
-    """Letters alone, without their accents, and numbers by their size."""
-
-    def by_size(digits: re.Match[str]) -> str:
-        number = digits[0].lstrip("0")
-        return f"{min(len(number), 9)}{number}"
-
-    return _DIGITS.sub(by_size, _spaced(text)).replace(" ", "").replace(BREAK, "")
-
-
 def _length_key(length: int, own_id: str) -> int:
     """The shorter first, and then by the id, so that no two things are level."""
     return min(length, 0x7FFFF) << 44 | int(own_id[:11], 16)
@@ -91,8 +73,12 @@ def as_document(entry: Entry) -> tantivy.Document:
     everything = "\n".join((*names, entry.abstract, *entry.linked, *entry.texts, *spoken))
     read = names if is_name else [*names, *entry.linked] if has_hangul(names[0]) else []
     named = [*entry.people, names[0]] if is_name else entry.people
-    number = _DIGITS.sub(lambda digits: digits[0].zfill(6), entry.order or entry.number)
+    about, text = (
+        _tokens([entry.abstract, *entry.linked]),
+        _tokens([*entry.texts, *spoken, earliest[:4]]),
+    )
     summary = [names[0], entry.kind, entry.owl_class, entry.earliest, entry.latest, entry.withheld]
+    summary.append("online" in entry.links)
     content = [names, entry.abstract, entry.texts, entry.linked, entry.segments]
     fields: dict[str, Any] = {
         "id": entry.id,
@@ -100,24 +86,21 @@ def as_document(entry: Entry) -> tantivy.Document:
         "summary": _as_json(summary).encode(),
         "content": _as_json(content).encode(),
         "exact": ["".join(_spaced(name).split()) for name in names],
-        "names": _tokens(names),
-        "about": _tokens([entry.abstract, *entry.linked]),
-        "text": _tokens([*entry.texts, *spoken, earliest[:4]]),
+        "names": searchable(_tokens(names)),
+        "about": searchable(about),
+        "text": searchable(text),
         "stems": " ".join(all_stems(everything)),
         "korean": everything if has_hangul(everything) else "",
         "alias": list(entry.aliases),
-        "reading": _tokens(r for name in read if has_han(name) for r in readings(name)),
-        "hangul": _tokens(name for name in named if is_hangul(name[:1])),
-        "by_label": _sort_key(_collated(names[0]), entry.id),
-        "by_number": _sort_key(number or names[0], entry.id),
+        "reading": searchable(_tokens(r for n in read if has_han(n) for r in readings(n))),
+        "hangul": searchable(_tokens(name for name in named if is_hangul(name[:1]))),
+        "by_label": by_name(names[0], entry.id),
+        "by_number": by_identifier(entry.order or entry.number or names[0], entry.id),
         "by_date": (earliest or "f" * 8) + entry.id,
         "by_recent": (f"{99999999 - int(latest):08}" if latest else "f" * 8) + entry.id,
     }
-    written = f" {BREAK} ".join((fields["names"], fields["about"], fields["text"]))
-    if has_han(written) or has_hangul(written):
-        fields["pairs"] = written.replace(" ", "")
     fields["name_length"] = _length_key(len(names[0]), entry.id)
-    fields["text_length"] = _length_key(len(fields["about"]) + len(fields["text"]), entry.id)
+    fields["text_length"] = _length_key(len(about) + len(text), entry.id)
     fields |= {str(name): list(ids) for name, ids in entry.links.items() if ids}
     if entry.withheld:
         fields["withheld"] = "yes"
@@ -139,8 +122,6 @@ class IndexWriter:
         folder.mkdir(mode=0o700, exist_ok=True)
         with _failing_as_os_error():
             index = tantivy.Index(_schema(), str(folder))
-            pairs = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.ngram(2, 2)).build()
-            index.register_tokenizer("pairs", pairs)
             self._writer = index.writer(_WRITER_BYTES, num_threads=1)
 
     def add(self, document: tantivy.Document) -> None:

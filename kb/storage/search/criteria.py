@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
-from itertools import pairwise
 from typing import NamedTuple
 
 from tantivy import Occur, Query, Schema
 
-from kb.model.scripts import has_han, is_hangul
+from kb.model.scripts import is_hangul
 from kb.storage.search.periods import period_query
+from kb.storage.search.tokens import pairs_of
 from kb.storage.search.words import Asked, Phrase, Word, read_search
 
 _MOST_STEPS = 8
@@ -62,9 +62,10 @@ def _all(queries: list[Query]) -> Query:
 
 
 def phrase_query(schema: Schema, field: str, phrase: Phrase) -> Query:
-    if len(phrase) == 1:
-        return Query.term_query(schema, field, phrase[0], "basic")
-    return Query.phrase_query(schema, field, list(phrase))
+    terms = pairs_of(phrase) or phrase
+    if len(terms) == 1:
+        return Query.term_query(schema, field, terms[0], "basic")
+    return Query.phrase_query(schema, field, list(terms))
 
 
 def _across_scripts(schema: Schema, word: Word, names: str) -> list[Query]:
@@ -81,14 +82,6 @@ def _within(schema: Schema, word: Word, *fields: str) -> list[Query]:
 
 def typed_query(schema: Schema, word: Word) -> Query:
     typed = _within(schema, word, "names", "about", "text")
-    # Each character is in most entries, and a pair of them in few.
-    pairs = [
-        Query.term_query(schema, "pairs", one + other, "basic")
-        for one, other in pairwise(word.phrase)
-        if all(has_han(token) or is_hangul(token) for token in (one, other))
-    ]
-    if pairs:
-        typed = pairs if len(word.phrase) == 2 else [_all([*pairs, _any(typed)])]
     return _any(typed + _across_scripts(schema, word, "hangul"))
 
 
@@ -107,16 +100,18 @@ def _each_in(schema: Schema, asked: Asked, *fields: str) -> Query:
     return _all([_any([q for w in ws for q in _within(schema, w, *fields)]) for ws in asked.wanted])
 
 
-def _name_tiers(schema: Schema, asked: Asked) -> list[Tier]:
+def _name_tiers(schema: Schema, asked: Asked, found: Query) -> list[Tier]:
     exact, in_names = exact_query(schema, asked.words), _each_in(schema, asked, "names")
     return [
         Tier(_all([exact, in_names]), "name_length"),
-        Tier(_any([exact, in_names]), "name_length"),
+        Tier(_any([_all([exact, found]), in_names]), "name_length"),
     ]
 
 
 def search_tiers(schema: Schema, asked: Asked) -> list[Tier]:
-    first, *tiers = _name_tiers(schema, asked)
+    """Together they are all that has the wanted words."""
+    found = to_query(schema, Criteria(), asked._replace(unwanted=()))
+    first, *tiers = _name_tiers(schema, asked, found)
     tiers += [
         Tier(_each_in(schema, asked, "names", "about"), "text_length"),
         Tier(_each_in(schema, asked, "names", "about", "text"), "text_length"),
@@ -125,7 +120,7 @@ def search_tiers(schema: Schema, asked: Asked) -> list[Tier]:
     korean = [ws[0].korean for ws in asked.wanted if len(ws) == 1 and len(ws[0].korean) > 1]
     starts = [Query.regex_query(schema, "korean", f"{word}.*") for word in korean]
     whole = [Tier(_all([query, *starts]), order) for query, order in tiers if starts]
-    return [first, *whole, *tiers, Tier(Query.all_query(), "text_length")]
+    return [first, *whole, *tiers, Tier(found, "text_length")]
 
 
 def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
@@ -136,7 +131,9 @@ def likeness_tiers(schema: Schema, words: list[Word]) -> list[Tier]:
     steps = [*range(len(loose), 1, -(len(loose) // _MOST_STEPS + 1)), 1]
     looser = [sounds, *(Query.boolean_query(loose, least) for least in steps)]
     each = Asked(tuple((word,) for word in words), ())
-    return _name_tiers(schema, each) + [Tier(query, "name_length") for query in looser]
+    return _name_tiers(schema, each, Query.all_query()) + [
+        Tier(query, "name_length") for query in looser
+    ]
 
 
 def to_query(schema: Schema, criteria: Criteria, asked: Asked) -> Query:

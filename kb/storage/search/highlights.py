@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from kb.storage.search.tokens import located_tokens, spaced
+from kb.storage.search.tokens import phrase_pattern, spans_of
 from kb.storage.search.word_forms import LATIN_WORD, stems
 from kb.storage.search.words import Word
 
@@ -20,40 +20,29 @@ class Piece(NamedTuple):
 
 class Highlighter:
     def __init__(self, words: list[Word]) -> None:
-        self._phrases = {phrase for word in words for phrase in (word.phrase, *word.readings)}
+        phrases = {phrase for word in words for phrase in (word.phrase, *word.readings)}
+        self._phrases = [phrase_pattern(phrase) for phrase in phrases if phrase]
         self._stems = {word.stem for word in words if word.stem}
         self._spans = cache(self._find)
 
     def _find(self, text: str) -> list[tuple[int, int]]:
-        typed = self._as_typed(text)
+        typed = spans_of(text, self._phrases)
+        if not self._stems:
+            return typed
         starts = {start for start, _ in typed}
         inflected = [
             word.span()
-            for word in (LATIN_WORD.finditer(text) if self._stems else ())
+            for word in LATIN_WORD.finditer(text)
             if not self._stems.isdisjoint(stems(word[0])) and starts.isdisjoint(range(*word.span()))
         ]
         return sorted(typed + inflected)
-
-    def _as_typed(self, text: str) -> list[tuple[int, int]]:
-        # Finding where the tokens stand is slow, and most texts have no match.
-        folded = " ".join(spaced(text).split())
-        phrases = [phrase for phrase in self._phrases if " ".join(phrase) in folded]
-        if not phrases:
-            return []
-        located = list(located_tokens(text))
-        found = [token for token, _, _ in located]
-        return sorted(
-            (located[i][1], located[i + len(phrase) - 1][2])
-            for phrase in phrases
-            for i, token in enumerate(found)
-            if token == phrase[0] and tuple(found[i : i + len(phrase)]) == phrase
-        )
 
     def matches(self, text: str) -> bool:
         return bool(self._spans(text))
 
     def crosses(self, text: str, following: str) -> bool:
-        return any(start < len(text) < end for start, end in self._as_typed(f"{text} {following}"))
+        spans = spans_of(f"{text} {following}", self._phrases)
+        return any(start < len(text) < end for start, end in spans)
 
     def mark(self, text: str) -> list[Piece]:
         return _pieces(text, self._spans(text), 0, len(text))

@@ -15,6 +15,7 @@ from tantivy import Occur, Order, Query
 from kb.model.errors import QueryError
 from kb.model.kinds import Kind
 from kb.model.values.name_forms import name_key
+from kb.storage.search.collation import LONGEST_KEY
 from kb.storage.search.criteria import (
     Criteria,
     Sort,
@@ -27,7 +28,7 @@ from kb.storage.search.criteria import (
 )
 from kb.storage.search.entries import CLASSES
 from kb.storage.search.highlights import Highlighter, Piece
-from kb.storage.search.speech import run_on
+from kb.storage.search.speech import Spoken, run_on
 from kb.storage.search.tokens import tokens
 from kb.storage.search.word_forms import without_particles
 from kb.storage.search.words import Asked, Word, read_search, words_in
@@ -41,6 +42,8 @@ _SORT_FIELDS = {
     Sort.DATE_DESC: "by_recent",
     Sort.IDENTIFIER: "by_number",
 }
+_MARKS = {"by_label": "u", "by_number": "i", "by_date": "d", "by_recent": "r"}
+"""What a cursor starts with. When a key is made in a new way, a new mark refuses the old cursors."""
 
 
 class Summary(NamedTuple):
@@ -53,6 +56,8 @@ class Summary(NamedTuple):
     earliest: str
     latest: str
     withheld: bool
+    online: bool
+    """Whether it has a file or a media address in this view."""
 
 
 class SegmentHit(NamedTuple):
@@ -91,6 +96,7 @@ class Index:
             raise OSError(str(damage)) from None
         self._schema, self._prefix = self._index.schema, f"{base_iri}id/"
         self.facets = lru_cache(maxsize=256)(self._facets)
+        self.count = lru_cache(maxsize=256)(self._count)
         self._asked = lru_cache(maxsize=256)(self._read)
 
     def _lockable(self, folder: Path) -> Path:
@@ -129,9 +135,9 @@ class Index:
 
     def words_of(self, text: str) -> list[Word]:
         """As a search of this index would read them."""
-        return self._read(text).words
+        return self._asked(text).words
 
-    def count(self, criteria: Criteria) -> int:
+    def _count(self, criteria: Criteria) -> int:
         return self._search(self._query(criteria), 0)[0]
 
     def page(
@@ -156,7 +162,7 @@ class Index:
         return Page(
             total,
             self._summaries(hits),
-            [f"{_SORT_FIELDS[sort][3]}{key}" for key, _ in hits],
+            [f"{_MARKS[_SORT_FIELDS[sort]]}{key}" for key, _ in hits],
             has_previous=(more and from_end) or (after is not None and total > matching),
             has_next=(more and not from_end) or (before is not None and total > matching),
         )
@@ -177,7 +183,7 @@ class Index:
 
     def _beyond(self, sort: Sort, cursor: str, above: bool) -> Query:
         field = _SORT_FIELDS[sort]
-        if not re.fullmatch(f"{field[3]}[0-9a-f]{{20,500}}", cursor):
+        if not re.fullmatch(f"{_MARKS[field]}[0-9a-f]{{20,{LONGEST_KEY + 24}}}", cursor):
             raise QueryError("This cursor is not from a list with this sort order. Start again.")
         # The binding has no other way to a range of text. The key is hexadecimal, as just checked.
         bounds = f"{cursor[1:]} TO *" if above else f"* TO {cursor[1:]}"
@@ -189,51 +195,54 @@ class Index:
         """The total, and some hits: best first, unless there is a sort or no text to rank by."""
         if offset + size > DEEPEST_HIT:
             raise QueryError(f"A search shows its first {DEEPEST_HIT:,} hits. Narrow it.")
-        asked, query = self._asked(criteria.text), self._query(criteria)
+        asked = self._asked(criteria.text)
         words = asked.words
         if sort or not words:
             order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
             by = _SORT_FIELDS[sort or Sort.LABEL]
+            query = self._query(criteria)
             total, found = self._search(query, size, offset=offset, order_by_field=by, order=order)
             hits = [(0, address) for _, address in found]
         else:
-            counted, hits = self._ranked(query, search_tiers(self._schema, asked), offset + size)
-            total, hits = self._search(query, 0)[0] if counted is None else counted, hits[offset:]
+            filters = to_query(self._schema, replace(criteria, text=""), asked._replace(wanted=()))
+            hits = self._ranked(filters, search_tiers(self._schema, asked), offset + size)[offset:]
+            total = self.count(criteria)
         highlighter = Highlighter(words)
         return total, [self._hit(address, score, highlighter) for score, address in hits]
 
     def _ranked(
-        self, query: Query, tiers: list[Tier], size: int
-    ) -> tuple[int | None, list[tuple[int, tantivy.DocAddress]]]:
-        """The total, if every tier was needed, and the best hits with their tiers' scores."""
-        total, hits = 0, list[tuple[int, tantivy.DocAddress]]()
+        self, filters: Query, tiers: list[Tier], size: int
+    ) -> list[tuple[int, tantivy.DocAddress]]:
+        """The best hits, with their tiers' scores."""
+        scores: dict[tuple[int, int], int] = {}
         for number, tier in enumerate(tiers):
-            if total >= size:
-                return None, hits
-            only = query.and_must_match(tier.query).and_must_not_match(
-                *(t.query for t in tiers[:number])
-            )
-            count, found = self._search(
-                only, size - total, order_by_field=tier.order_by, order=Order.Asc
-            )
-            total += count
-            hits += [(len(tiers) - number, address) for _, address in found]
-        return total, hits
+            if len(scores) >= size:
+                break
+            # All of the better tiers are known, so it is cheaper to pass over them than to exclude them.
+            only = filters.and_must_match(tier.query)
+            for _, at in self._search(only, size, order_by_field=tier.order_by, order=Order.Asc)[1]:
+                scores.setdefault((at.segment_ord, at.doc), len(tiers) - number)
+        return [(score, tantivy.DocAddress(*at)) for at, score in scores.items()][:size]
 
     def _summaries(self, hits: Iterable[tuple[Any, tantivy.DocAddress]]) -> list[Summary]:
         return [self._summary(self._searcher.doc(address)) for _, address in hits]
 
+    def _segment_hits(self, segments: list[Spoken], marking: Highlighter) -> Iterator[SegmentHit]:
+        # Most have none, and one look at all of them is quicker than one at each.
+        if not marking.matches(" ".join([s[1] for s in segments] + [s[3] for s in segments])):
+            return
+        for at, goes_on in enumerate(run_on(segments)):
+            own_id, label, start, text, file = segments[at]
+            if goes_on and marking.crosses(text, segments[at + 1][3]):
+                text = f"{text} {segments[at + 1][3]}"
+            if marking.matches(f"{label}\n{text}"):
+                said = marking.snippet([text, label])
+                yield SegmentHit(self._prefix + own_id, label, start, said, file)
+
     def _hit(self, address: tantivy.DocAddress, score: float, highlighter: Highlighter) -> Hit:
         document = self._searcher.doc(address)
         names, abstract, texts, linked, segments = json.loads(document["content"][0])
-        in_segments = []
-        for at, goes_on in enumerate(run_on(segments)):
-            own_id, label, start, text, file = segments[at]
-            if goes_on and highlighter.crosses(text, segments[at + 1][3]):
-                text = f"{text} {segments[at + 1][3]}"
-            if highlighter.matches(f"{label}\n{text}"):
-                said = highlighter.snippet([text, label])
-                in_segments.append(SegmentHit(self._prefix + own_id, label, start, said, file))
+        in_segments = list(self._segment_hits(segments, highlighter))
         title = highlighter.mark(names[0])
         elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
         elsewhere += [text for _, label, _, spoken, _ in segments for text in (spoken, label)]
@@ -259,7 +268,7 @@ class Index:
         if not (words := criteria.words):
             return []
         filters = self._query(replace(criteria, text=""))
-        return self._summaries(self._ranked(filters, likeness_tiers(self._schema, words), size)[1])
+        return self._summaries(self._ranked(filters, likeness_tiers(self._schema, words), size))
 
     def called(self, name: str) -> list[str]:
         """Every thing that has this name or identifier, however loosely, and a few more."""
@@ -289,9 +298,7 @@ class Index:
             finished, unfinished = [*finished, last[:-1]], prefixed
         queries = [phrase_query(self._schema, "names", phrase) for phrase in finished if phrase]
         query = Query.boolean_query([(Occur.Must, q) for q in (*queries, unfinished)])
-        return self._summaries(
-            self._ranked(query, [Tier(Query.all_query(), "name_length")], size)[1]
-        )
+        return self._summaries(self._ranked(query, [Tier(Query.all_query(), "name_length")], size))
 
 
 def _commonest(buckets: Iterable[dict[str, Any]], size: int) -> list[tuple[str, int]]:

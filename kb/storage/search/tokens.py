@@ -6,8 +6,10 @@ Folding goes character by character, so a match can be traced back to the text a
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import accumulate, pairwise
 
 from kb.model.scripts import HAN, HANGUL, KANA, has_han
 
@@ -81,13 +83,32 @@ def tokens(text: str) -> list[str]:
     return spaced(unicodedata.normalize("NFC", text)).split()
 
 
-def located_tokens(text: str) -> Iterator[tuple[str, int, int]]:
-    """Each token, with where it starts and ends in `text`."""
-    word, start = "", 0
-    for position, character in enumerate(f"{text} "):
-        for folded in _FOLDING[ord(character)]:
-            if folded != " ":
-                word, start = word + folded, start if word else position
-            elif word:
-                yield word, start, max(position, start + 1)
-                word = ""
+def pairs_of(phrase: Sequence[str]) -> list[str]:
+    return list(map("_".join, pairwise(phrase)))
+
+
+def searchable(spaced_text: str) -> str:
+    """Each pair of neighbours in its place, and then each token once.
+
+    A phrase is found by its pairs, because a character is in most entries, and a pair in few.
+    """
+    found = spaced_text.split()
+    return " ".join((*pairs_of(found), *dict.fromkeys(found)))
+
+
+def phrase_pattern(phrase: Sequence[str]) -> re.Pattern[str]:
+    """For `spans_of`. It only looks ahead, since two matches may overlap."""
+    first, *rest = map(re.escape, phrase)
+    return re.compile(f"{first}(?<![^ ]{first})(?=({''.join(f' +{t}' for t in rest)})(?![^ ]))")
+
+
+def spans_of(text: str, phrases: Iterable[re.Pattern[str]]) -> list[tuple[int, int]]:
+    """Where each starts and ends in `text`, in order."""
+    folded = spaced(text)
+    found = sorted((m.start(), m.end(1)) for phrase in phrases for m in phrase.finditer(folded))
+    ends = list(accumulate(map(len, map(_FOLDING.__getitem__, map(ord, text))))) if found else []
+    # An accent after the last letter folds to nothing, and is part of the match.
+    return [
+        (bisect_right(ends, start), max(bisect_right(ends, end), bisect_left(ends, end) + 1))
+        for start, end in found
+    ]
