@@ -27,6 +27,7 @@ from tests.support.worlds import NAMES, SECRET, TOPICS, World
 
 def loaded(folder, world):
     world.tables["dc"].append({"identifier": "R1", "title": "阅览室", "access": "reading room"})
+    world.tables["dc"].append({"identifier": "P1", "title": "公园", "access": "open"})
     files = [write_csv(folder / f"{name}.csv", rows) for name, rows in world.tables.items()]
     assert api.load(files, kb=folder / "kb", open_by_default=True)["loaded"]
     _decide_and_attach_what_is_withheld(folder)
@@ -56,8 +57,9 @@ def _decide_and_attach_what_is_withheld(folder):
     own, published = folder / "own.bmp", Wishes(publish=True)
     Image.new("L", (40, 30), int(folder.name)).save(own)
     assert attach([folder / "words.srt", own], directory, closed, published, SILENT)[0].outcome
-    for name, wishes in (("D1", published), ("B1", Wishes()), ("R1", published)):
-        file = picture(folder / "same.png") if name == "R1" else own
+    for name in ("D1", "B1", "C1", "R1", "P1"):
+        file = picture(folder / f"{name}.png") if name in ("R1", "P1") else own
+        wishes = Wishes() if name == "B1" else published
         assert attach([file], directory, name, wishes, SILENT)[0].outcome
 
 
@@ -102,7 +104,7 @@ def test_answers_depend_on_their_own_view_alone(tmp_path, seed, view):
         text for key, text in one.items() if key[1].startswith("/media/") and text[:3] == "200"
     ]
     assert ("阅览室" in one["ntriples"], len(served)) == (
-        (True, 2) if view == "readers" else (False, 0)
+        (True, 4) if view == "readers" else (False, 2)
     )
     for request in one:
         assert one[request] == other[request], request

@@ -91,6 +91,7 @@ class World:
         self._doubted_and_concealed()
         self._authorities()
         self._numbers_and_links()
+        self._consent_forms()
         for _ in self._secret.some(2):
             self._add(self._secret, "wht99-plan", 非遗项目=self._secret.pick(TOPICS))
         for rows in self.tables.values():
@@ -205,6 +206,17 @@ class World:
                 cells = {"identifier": maker.word(), "title": maker.word(), "access": state}
                 cells["creator"] = f'{maker.word()}: "{maker.pick(NAMES)}" {number}'
                 self.tables["dc"].append(cells | {"web link": f"{maker.word()} {address}"})
+
+    def _consent_forms(self):
+        """Two rows that say open. Only a form closes the first, and all that a form says is secret."""
+        hidden = self._secret
+        for number, maker, answer in (("C1", hidden, "refused"), ("C2", self._open, "agreed")):
+            told = {"identifier": number, "title": maker.word(), "narrator": maker.pick(NAMES)}
+            self.tables["dc"].append(told | {"collection": "Harbour", "access": "open"})
+            for _ in hidden.some(2):
+                form = {"covers": number, "signed by": hidden.word(), "signed on": hidden.day()}
+                form |= {"publication and use": answer, "remarks on the consent": hidden.word()}
+                self.tables.setdefault("consent", []).append(form)
 
     def _photographs(self):
         self._add(self._open, "photo-fonds", 全宗號="001")
