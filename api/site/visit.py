@@ -12,11 +12,10 @@ from starlette.responses import HTMLResponse
 
 from api.http.gate import token_of, view_of
 from api.http.service import service_of
+from api.site import lettering
 from kb.answers.browse.views import OpenView
-from kb.model.folding import fold, narrow
 from kb.model.kinds import Kind, briefly, short_id
 from kb.model.messages import LANGUAGES, language_of, translated, translations, worded
-from kb.model.scripts import has_han, has_hangul
 from kb.model.values.measures import clock
 from kb.model.views import View
 from kb.storage.search.highlights import Piece
@@ -24,16 +23,6 @@ from kb.storage.tokens import Role
 
 _INTERVIEW = worded("Interview with {names}", names="{names}")
 _QUALITY = re.compile(r"q=(\d(?:\.\d*)?)")
-
-
-def script_of(text: str) -> str:
-    """A language tag for catalogue text, which decides the browser's font and line breaks."""
-    if has_hangul(text):
-        return "ko"
-    if not has_han(text):
-        return ""
-    start = "".join(narrow(text[:200]).split()).casefold()
-    return "zh-Hans" if fold(start) == start else "zh-Hant"
 
 
 @lru_cache(maxsize=1024, typed=True)
@@ -54,8 +43,10 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.filters.update(script=script_of, clock=clock, short_id=short_id, number="{:,}".format)
-_TEMPLATES.globals.update(period=period, LANGUAGES=LANGUAGES)
+_TEMPLATES.filters.update(
+    script=lettering.script_of, clock=clock, short_id=short_id, number="{:,}".format
+)
+_TEMPLATES.globals.update(period=period, lettering=lettering, LANGUAGES=LANGUAGES)
 
 
 def _preferred_language(header: str) -> str:

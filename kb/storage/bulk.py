@@ -10,6 +10,7 @@ from pyoxigraph import RdfFormat, Store
 from kb.derivation.catalogue import Catalogue
 from kb.derivation.dublin_core import offers
 from kb.derivation.ties import Tally, Topic
+from kb.model.kinds import short_id
 from kb.model.rdf import RDF, VV, Graph, ntriple
 from kb.model.views import KEPT, View
 from kb.storage.generations import copy_index, copy_store, loan_topic, quads, writable_store
@@ -47,8 +48,10 @@ def _write_stores(folder: Path, public: Graph, staff: Graph) -> None:
         _bulk_load(held[0], starmap(ntriple, staff.without(public)), at_once)
 
 
-def _add(folder: Path, entries: Iterable[Entry]) -> None:
+def _add(folder: Path, entries: Iterable[Entry], replacing: Iterable[str] = ()) -> None:
     index = IndexWriter(folder)
+    for node in replacing:
+        index.delete(short_id(node))
     for entry in entries:
         index.add(as_document(entry))
     index.finish()
@@ -59,11 +62,17 @@ def _write_indexes(folder: Path, public: Graph, staff: Graph) -> dict[Topic, Tal
     entries = {View.PUBLIC: Entries(public), View.STAFF: Entries(staff, public.nodes)}
     shown, known = entries.values()
     twins = dict.fromkeys(filter(known.alike_in(shown), shown.items()))
-    _add(index_folder(folder, View.PUBLIC), (known.item(item, shown) for item in twins))
+
+    def rest(own: Entries) -> Iterator[Entry]:
+        return chain((own.item(item) for item in own.items() if item not in twins), own.others())
+
+    # All at once, so that the public index has as few segments as it can.
+    _add(
+        index_folder(folder, View.PUBLIC), chain((known.item(i, shown) for i in twins), rest(shown))
+    )
     copy_index(index_folder(folder, View.PUBLIC), index_folder(folder, View.STAFF))
-    for view, own in entries.items():
-        rest = (own.item(item) for item in own.items() if item not in twins)
-        _add(index_folder(folder, view), chain(rest, own.others()))
+    unlike = (node for node in public.nodes if node not in twins and shown.kind(node))
+    _add(index_folder(folder, View.STAFF), rest(known), unlike)
     return {loan_topic(view, n): t for view in KEPT for n, t in entries[view].loans.items()}
 
 

@@ -109,9 +109,7 @@ def facets_of(
     size: int = 10,
     names: tuple[str, ...] = FACETS,
 ) -> dict[str, list[FacetValue]]:
-    counted = view.index.facets(criteria, names, max(size, 30))
-    few = ("kind", "decade", CLASSES)
-    counted = {name: found if name in few else found[:size] for name, found in counted.items()}
+    counted = view.index.facets(criteria, names, size)
     values = [(name, value) for name, found in counted.items() for value, _ in found]
     labels = filter_labels(view, values, language)
     standards = {p.standard.iri: p.standard.id for p in view.schema.profiles.values()}
@@ -123,7 +121,7 @@ def facets_of(
             if name == CLASSES:
                 shown_as, _, value = value.partition(" ")
             given = standards.get(value) or view.own_iri(value) or value
-            if shown_as in facets and (name in few[:2] or len(facets[shown_as]) < size):
+            if shown_as in facets and (name != CLASSES or len(facets[shown_as]) < size):
                 facets[shown_as].append(FacetValue(given, label, count))
     return facets
 

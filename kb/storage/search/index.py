@@ -35,6 +35,7 @@ from kb.storage.search.words import Asked, Word, read_search, words_in
 
 DEEPEST_HIT = 10_000
 _EVERY_VALUE, _EVERY_CLASS = 100_000_000, 5_000
+_COUNTED_WHOLE = ("kind", "decade", CLASSES)
 _SORT_FIELDS = {
     Sort.LABEL: "by_label",
     Sort.LABEL_DESC: "by_label",
@@ -253,15 +254,17 @@ class Index:
     def _facets(
         self, criteria: Criteria, names: tuple[str, ...], size: int
     ) -> dict[str, list[tuple[str, int]]]:
-        """The commonest values of each facet, with their counts."""
+        """The commonest values of each facet, with their counts. Those that are level go by their ids."""
         # By default each part of the index offers only its own commonest, and the sums fall short.
-        sizes = {name: _EVERY_CLASS if name == CLASSES else size for name in names}
         wanted = {
-            name: {"terms": {"field": name, "size": 4 * most, "segment_size": _EVERY_VALUE}}
-            for name, most in sizes.items()
+            name: {"terms": {"field": name, "size": most, "segment_size": _EVERY_VALUE}}
+            for name in names
+            for most in [_EVERY_CLASS if name in _COUNTED_WHOLE else size]
         }
         found = self._searcher.aggregate(self._query(criteria), wanted)
-        return {name: _commonest(found[name]["buckets"], most) for name, most in sizes.items()}
+        return {
+            name: [(b["key"], b["doc_count"]) for b in found[name]["buckets"]] for name in names
+        }
 
     def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
         """Things whose names have the text, and then those whose names have most of it."""
@@ -299,8 +302,3 @@ class Index:
         queries = [phrase_query(self._schema, "names", phrase) for phrase in finished if phrase]
         query = Query.boolean_query([(Occur.Must, q) for q in (*queries, unfinished)])
         return self._summaries(self._ranked(query, [Tier(Query.all_query(), "name_length")], size))
-
-
-def _commonest(buckets: Iterable[dict[str, Any]], size: int) -> list[tuple[str, int]]:
-    counted = ((str(bucket["key"]), bucket["doc_count"]) for bucket in buckets)
-    return sorted(counted, key=lambda pair: (-pair[1], pair[0]))[:size]

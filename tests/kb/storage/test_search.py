@@ -122,3 +122,5 @@ def test_facet_counts_are_exact_where_the_index_has_several_parts(tmp_path):
     assert Index(tmp_path, "").facets(Criteria(), ("subject",), 1) == {
         "subject": [("rare here", 6)]
     }
+    level = Index(tmp_path, "").facets(Criteria(), ("subject",), 4)["subject"][1:]
+    assert level == [("s0", 2), ("s1", 2), ("s10", 2)]
