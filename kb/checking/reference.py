@@ -1,6 +1,7 @@
 """Validation by pySHACL, the reference engine."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import pyshacl
 import rdflib
@@ -25,6 +26,7 @@ from kb.model.rdf import (
 )
 
 
+@lru_cache(maxsize=65536)
 def _node(term: str) -> Node:
     if is_blank(term):
         return rdflib.BNode(term[2:])

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from random import Random
 
 import pytest
 
@@ -44,3 +45,13 @@ def test_matches_are_never_cut_short_nor_sought_in_an_external_store(demo, monke
     with pytest.raises(QueryError, match="does not reach an external store"):
         worker.answer(stores, replace(job, source=object.__new__(Address)))
     stores.close()
+
+
+def test_a_sort_of_unlike_values_is_answered_or_says_what_to_do(server):
+    random = Random(0)
+    kinds = ("{}", '"{}"', '"19{:02}-01-01"^^xsd:date')
+    mixed = " ".join(random.choice(kinds).format(random.randrange(99)) for _ in range(300))
+    asking = f"SELECT ?x {{ VALUES ?x {{ {mixed} }} }} ORDER BY "
+    reply = server.sparql(asking + "?x")
+    assert reply.is_success or "sort by STR(?x)" in reply.text
+    assert server.sparql(asking + "STR(?x)").is_success

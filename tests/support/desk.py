@@ -3,6 +3,7 @@
 import json
 import shlex
 from contextlib import chdir
+from functools import lru_cache
 from pathlib import Path
 
 from pyoxigraph import RdfFormat
@@ -15,6 +16,14 @@ from kb.model.views import View
 from kb.storage.directory import Directory
 from kb.storage.leases import open_view
 from tests.support.rows import write_csv
+
+
+@lru_cache(maxsize=4)
+def _statements(generation, view):
+    """A generation never changes."""
+    with open_view(generation, view) as store:
+        lines = store.dump(format=RdfFormat.N_QUADS).decode().split(" .\n")
+    return "\n".join(sorted(line for line in lines if "/id/" in line.partition(" ")[0]))
 
 
 class Desk:
@@ -47,9 +56,7 @@ class Desk:
         directory = Directory(self.kb)
         if not directory.exists():
             return ""
-        with open_view(directory.generations / directory.pointer().generation, view) as store:
-            lines = store.dump(format=RdfFormat.N_QUADS).decode().split(" .\n")
-        return "\n".join(sorted(line for line in lines if "/id/" in line.partition(" ")[0]))
+        return _statements(directory.generations / directory.pointer().generation, view)
 
     def shows(self, *markers, view=View.PUBLIC):
         text = self.text(view)

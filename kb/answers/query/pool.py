@@ -14,6 +14,7 @@ from pathlib import Path
 
 import psutil
 
+from kb.answers.query.tokens import tokens_of
 from kb.answers.query.jobs import Answer, Job, Limits, receive, send
 from kb.answers.query.replica import is_for_replica
 from kb.model.errors import LimitError, OverloadError, QueryError
@@ -30,6 +31,13 @@ def python_running(module: str) -> list[str]:
     program = f"import sys; sys.path.append(sys.argv[1]); import {module} as m; m.main()"
     # -P: a folder called kb in the working directory must not be imported.
     return [sys.executable, "-P", "-c", program, _PACKAGES]
+
+
+def _crash_in(query: str) -> QueryError:
+    too_much = "The query is too deep or too long for the engine. Simplify it."
+    # Oxigraph aborts where numbers, dates and texts have no one order among them.
+    mixed = " Or ORDER BY met values of different kinds: sort by STR(?x), or FILTER for one kind."
+    return QueryError(too_much + mixed * any(t[0].upper() == "ORDER" for t in tokens_of(query)))
 
 
 class _Worker:
@@ -70,8 +78,7 @@ class _Worker:
             self.stop()
             if not self._ready or not isinstance(error, EOFError | OSError | pickle.PickleError):
                 raise
-            crashed = QueryError("The query is too deep or too long for the engine. Simplify it.")
-            raise self._stopped_for or crashed from None
+            raise self._stopped_for or _crash_in(job.query.text) from None
         finally:
             with self._lock:
                 self._running = None
