@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import cast
 
-from kb.answers.drafts import Cells, Draft, draft_of, filled_in
+from kb.answers.drafts import Cells, Draft, draft_of, filled_in, number_for
 from kb.changes.batch import Batch
 from kb.changes.loading import note_who_brings, plan_load
 from kb.changes.permission import Permission, WouldPublishError
@@ -17,6 +17,7 @@ from kb.derivation.access.statements import restricts
 from kb.derivation.catalogue import entry_key, entry_name
 from kb.model.description import Description, describe, local_id
 from kb.model.errors import RefusedError
+from kb.model.folding import narrow
 from kb.model.messages import joined, worded
 from kb.model.problems import Problem, record_problem
 from kb.model.progress import SILENT, Progress
@@ -138,12 +139,20 @@ def _read(stored: Stored, draft: Draft, current: Description | None, user: str) 
 
 
 def _following(
-    stored: Stored, old: Description, new_id: str
+    stored: Stored, old: Description, new: Description
 ) -> Iterator[tuple[Draft, Description]]:
-    """The files of a record that gets another key."""
+    """The files and consent forms of a record that gets another key."""
     for file in stored.near([old.key]).values():
         if file.record.form is Form.WHOLE and file.first_key(VV.attachedTo) == local_id(old.key):
-            yield draft_of(stored, file).with_cells({VV.attachedTo: [new_id]}), file
+            yield draft_of(stored, file).with_cells({VV.attachedTo: [local_id(new.key)]}), file
+    structure = stored.catalogue([old.key]).structure
+    for key in structure.forms_for(old.key):
+        form, named = structure.records[key], structure.covered[key]
+        if narrow(new.number) not in named:
+            # A number that another record has too still stands for that one.
+            kept = [name for name, keys in named.items() if keys != [old.key]]
+            cells = {VV.consentFor: [*kept, number_for(stored, new)]}
+            yield draft_of(stored, form).with_cells(cells), form
 
 
 def _plan(
@@ -159,14 +168,15 @@ def _plan(
         part = _read(stored, _completed(stored, draft, current, user), current, user)
         if not part.records:
             raise RefusedError(worded("The form is empty."))
-        keys.append(key := describe(part.records[0], stored.rules.schema).key)
+        described = describe(part.records[0], stored.rules.schema)
+        keys.append(key := described.key)
         if key and key != draft.key and stored.record(key):
             raise RejectedError(
                 [record_problem(part.records[0], draft.profile, draft.profile.keys[0][-1], _TAKEN)]
             )
         if current and key and key != draft.key:
             notices.append(_MOVES)
-            pairs += _following(stored, current, local_id(key))
+            pairs += _following(stored, current, described)
         batch.records += part.records
         batch.problems += part.problems
         batch.update |= part.update

@@ -77,10 +77,12 @@ def draft_of(stored: Stored, record: Description, as_of: int | None = None) -> D
 def number_for(stored: Stored, record: Description) -> str:
     """What staff call it, unless another record is called that too."""
     near = stored.near([code_topic(record.number)]).values()
-    is_own = sum(narrow(one.number) == narrow(record.number) for one in near) == 1
+    is_own = all(
+        one.key == record.key for one in near if narrow(one.number) == narrow(record.number)
+    )
     return (
         record.number
-        if is_own and not re.search("[;；|\n]", record.number)
+        if record.number and is_own and not re.search("[;；|\n]", record.number)
         else local_id(record.key)
     )
 

@@ -272,6 +272,30 @@ def test_a_new_number_is_confirmed_once_and_the_files_follow(clerk, kb, tmp_path
     Desk(kb)("check --files")
 
 
+@pytest.mark.parametrize(
+    "covers", ["OH-009 ; MS 2", "MS 2，OH-009", "OH-009\nMS 2", "MS 2 | X、OH-009"]
+)
+def test_a_refusal_closes_each_record_that_it_lists(clerk, kb, covers):
+    Desk(kb).load([FERRY | {"identifier": number} for number in ("MS 2", "2")])
+    refusal = {"covers": covers, "signed by": "Ann Lee", "signed on": "2020-01-02"}
+    Desk(kb).load([refusal | {"publication and use": "refused"}], "--profile consent")
+    assert values(kb, "?i a vv:Item ; dcterms:identifier ?x", "public") == ["2"]
+    (closed,) = values(kb, '?x dcterms:identifier "OH-009"')
+    assert "2020-01-02" in clerk.open(f"/id/{closed[-20:]}").text
+
+
+def test_a_refusal_follows_its_record_to_a_new_number(clerk, kb):
+    own = own_id(kb)
+    refusal = {"covers": "OH-009 ; OH-010", "signed by": "Ann Lee", "signed on": "2020-01-02"}
+    Desk(kb).load([FERRY | {"identifier": "OH-010", "title": "Toll"}])
+    Desk(kb).load([refusal | {"publication and use": "refused"}], "--profile consent")
+    clerk.open(f"/staff/edit/{own}").press("Save", {"identifier": "OH-090"})
+    assert "Saved." in clerk.press("Save").text
+    assert values(kb, "?i a vv:Item ; dcterms:identifier ?x") == ["OH-010", "OH-090"]
+    assert titles(kb, "public") == []
+    assert len(values(kb, "?x a vv:Consent")) == 1
+
+
 def test_emptying_a_restriction_lifts_it_after_one_confirmation(clerk, kb):
     editing(clerk, kb).press("Save", {"pseudonym": "Rose"})
     assert Desk(kb).shows("Ann Lee") == []

@@ -8,7 +8,6 @@ from kb.answers.browse.files import files_of
 from kb.answers.browse.views import Named
 from kb.answers.drafts import record_at
 from kb.answers.history import stages
-from kb.model.description import local_id
 from kb.model.errors import NotFoundError
 from kb.model.kinds import Kind, short_id
 from kb.model.rdf import VV
@@ -40,9 +39,9 @@ def record_bar(
         with reading(visit.service.directory) as stored, suppress(NotFoundError):
             record = record_at(stored, short_id(thing.iri))
             said["stages"] = stages(stored, record)
-            names = (record.number, local_id(record.key))
+            catalogue = stored.catalogue([record.key])
             forms = [
-                form for name in names for form in view.statements.stating(VV.consentFor, name)
+                catalogue.staff.nodes[key] for key in catalogue.structure.forms_for(record.key)
             ]
             said["consents"] = list(view.named(forms).values())
     return said

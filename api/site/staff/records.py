@@ -92,9 +92,7 @@ def new_form(request: Request) -> Response:
         if covered := [
             number_for(stored, record_or_404(desk, stored, one)) for one in given.getlist("covers")
         ]:
-            draft = draft.with_cells(
-                {VV.consentFor: [" ; ".join(covered)]} if profile.is_a(VV.Consent) else {}
-            )
+            draft = draft.with_cells({VV.consentFor: covered} if profile.is_a(VV.Consent) else {})
     return _page(desk, draft, "staff/new")
 
 

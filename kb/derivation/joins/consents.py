@@ -1,7 +1,8 @@
 """What each consent form covers."""
 
+import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 
 from kb.derivation.joins.signs import code_topic, id_topic
 from kb.derivation.ties import Ties
@@ -12,10 +13,20 @@ from kb.model.schema.profile import Nature
 
 PROFILE = "consent"
 AGREED = CONCEPT["answer/agreed"]
+_BETWEEN = (re.compile("[;|\n]"), re.compile("[、,]"))
 
 
 def refuses(consent: Description) -> bool:
     return any(answer.key != AGREED for _, answer in consent.read_as("term"))
+
+
+def _names(text: str, called: Container[str], level: int = 0) -> Iterator[tuple[str, bool]]:
+    """A cell is a list, unless it is an identifier as it stands. With each name, whether it is meant."""
+    is_meant = text in called or level == len(_BETWEEN)
+    yield text, is_meant
+    for piece in () if is_meant else _BETWEEN[level].split(text):
+        if piece.strip():
+            yield from _names(narrow(piece.strip()), called, level + 1)
 
 
 def covered(records: Mapping[Key, Description], ties: Ties) -> dict[Key, dict[str, list[Key]]]:
@@ -28,9 +39,10 @@ def covered(records: Mapping[Key, Description], ties: Ties) -> dict[Key, dict[st
             called[narrow(record.number)].append(key)
     found: dict[Key, dict[str, list[Key]]] = {}
     for consent in consents:
-        names = [narrow(value.text) for value in consent.values.get(VV.consentFor, ())]
-        found[consent.key] = {name: called.get(name, []) for name in names}
-        for name in names:
+        cells = [narrow(value.text) for value in consent.values.get(VV.consentFor, ())]
+        names = [pair for cell in cells for pair in _names(cell, called)]
+        found[consent.key] = {name: called.get(name, []) for name, is_meant in names if is_meant}
+        for name, _ in names:
             ties.heed(consent.key, id_topic(name))
             ties.heed(consent.key, code_topic(name))
             for key in called.get(name, ()):

@@ -253,6 +253,12 @@ class Structure:
             found += [above for above in self.parents.get(whole, ()) if above not in found]
         return set(found)
 
+    def forms_for(self, key: Key) -> list[Key]:
+        """The consent forms that name a record."""
+        return sorted(
+            f for f, named in self.covered.items() if any(key in k for k in named.values())
+        )
+
     def loaded_interview(self, item: Key) -> Description | None:
         interviews = self.attachments[item].interviews
         return self.records.get(interviews[0]) if interviews else None
