@@ -30,7 +30,7 @@ from kb.model.rdf import (
 from kb.model.schema.schema import Schema
 from kb.model.values.dates import parse_date
 from kb.storage.search.criteria import Criteria
-from kb.storage.search.index import Summary
+from kb.storage.search.hits import Summary
 from kb.storage.search.words import LONGEST_TEXT, MOST_WORDS
 
 Json = dict[str, Any]

@@ -34,7 +34,7 @@ class FacetChoice:
 class Filter:
     text: str | None = strawberry.field(default=None, description="Words, as for search.")
     standard: str | None = strawberry.field(
-        default=None, description="dat59, wht99, nlk, photo, papers, ich or dc."
+        default=None, description="Such as dat59, wht99, nlk, photo, papers, dc or ead."
     )
     collection: strawberry.ID | None = strawberry.field(
         default=None, description="Within this project, collection or record set, at any depth."

@@ -12,7 +12,7 @@ from kb.model.errors import QueryError
 from kb.model.messages import LANGUAGES, language_of
 from kb.model.order import typed_place
 from kb.model.rdf import VV, is_literal, lexical
-from kb.storage.search.index import Summary
+from kb.storage.search.hits import Summary
 
 Method = TypeVar("Method")
 Info = strawberry.Info[Context, None]

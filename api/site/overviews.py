@@ -13,7 +13,7 @@ from kb.answers.browse.searching import facets_of
 from kb.answers.browse.views import OpenView
 from kb.model.kinds import CONTAINERS, Kind, short_id
 from kb.storage.search.criteria import Criteria, Sort
-from kb.storage.search.index import Summary
+from kb.storage.search.hits import Summary
 
 router = APIRouter()
 

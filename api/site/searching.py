@@ -24,7 +24,8 @@ from kb.answers.browse.searching import (
     result_as_json,
 )
 from kb.storage.search.criteria import Sort
-from kb.storage.search.index import DEEPEST_HIT, Summary
+from kb.storage.search.hits import Summary
+from kb.storage.search.index import DEEPEST_HIT
 from loaders.writing.tables import as_csv
 
 router = APIRouter()
@@ -94,7 +95,7 @@ def _search(request: Request) -> Response:
     )
     sort = Sort(given["sort"]) if "sort" in given else None
     if given.get("format") == "csv":
-        return _as_table(view.index.every(criteria, sort or Sort.LABEL))
+        return _as_table(view.index.every_hit(criteria, sort))
     # The facets stand last on the page, and are counted while the rest is made.
     second_core = ThreadPoolExecutor(1)
     facets = second_core.submit(facets_of, view, criteria, visit.language, 8).result

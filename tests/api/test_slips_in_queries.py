@@ -19,6 +19,8 @@ from tests.support.desk import Desk
         ("?i a <https://w3id.org/vivavoce/ontology#Interveiw>", "Did you mean vv:Interview?"),
         ('?i vv:narrator "오만석"', "Write vv:narrator/rdfs:label."),
         ('?i vv:colourMode "黑白"', "Write vv:colourMode/skos:prefLabel."),
+        ("?i vv:colourMode/rdfs:label ?name", "Write vv:colourMode/skos:prefLabel."),
+        ('?i vv:narrator/rdfs:label "nobody"', None),
         ('?i rdfs:label "vv:narator" # vv:narator\n', None),
     ],
 )

@@ -16,7 +16,7 @@ from kb.storage.search.building import FACETS
 from kb.storage.search.criteria import Criteria
 from kb.storage.search.entries import CLASSES, MEDIUM, POINTS
 from kb.storage.search.highlights import Piece
-from kb.storage.search.index import Hit
+from kb.storage.search.hits import Hit
 
 ID_FILTERS = (
     "collection",

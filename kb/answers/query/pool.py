@@ -14,9 +14,9 @@ from pathlib import Path
 
 import psutil
 
-from kb.answers.query.tokens import tokens_of
 from kb.answers.query.jobs import Answer, Job, Limits, receive, send
 from kb.answers.query.replica import is_for_replica
+from kb.answers.query.tokens import tokens_of
 from kb.model.errors import LimitError, OverloadError, QueryError
 from kb.model.views import View
 from kb.storage.replicas import replica_folder

@@ -1,12 +1,13 @@
 """What a valid query says that cannot be meant, and would be answered with nothing."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from pyoxigraph import NamedNode, Store
 
 from kb.answers.query.tokens import our_terms, tokens_of
 from kb.model.messages import worded
-from kb.model.rdf import OWL, RDF, RDFS, VV, from_oxigraph
+from kb.model.rdf import OWL, RDF, RDFS, SKOS, VV, from_oxigraph
 
 _MOST = 5
 _LABELLED = ("rdfs:label", "skos:prefLabel")
@@ -35,6 +36,8 @@ def _slips(tokens: list[str], store: Store) -> Iterator[str]:
         types = {from_oxigraph(quad.object) for quad in stated}
         if not types:
             yield _unknown(name, store)
+        elif tokens[at + 1 : at + 3] == ["/", "rdfs:label"] and _lacks_labels(name, store):
+            yield worded("A term has no rdfs:label. Write vv:{name}/skos:prefLabel.", name=name)
         elif OWL.ObjectProperty in types and "".join(tokens[at + 1 : at + 2])[:1] in ('"', "'"):
             yield worded(
                 "vv:{name} leads to a thing, and not to its name. Write vv:{name}/{label}.",
@@ -46,6 +49,19 @@ def _slips(tokens: list[str], store: Store) -> Iterator[str]:
 def _takes_concepts(name: str, store: Store) -> bool:
     quad = next(store.quads_for_pattern(None, NamedNode(VV[name]), None), None)
     return quad is not None and "/id/" not in from_oxigraph(quad.object)
+
+
+def _lacks_labels(name: str, store: Store) -> bool:
+    """Whether the first of its values are terms of a list, which have only a skos:prefLabel."""
+    values = [
+        q.object for q in islice(store.quads_for_pattern(None, NamedNode(VV[name]), None), 50)
+    ]
+
+    def any_has(label: str) -> bool:
+        things = (value for value in values if isinstance(value, NamedNode))
+        return any(next(store.quads_for_pattern(t, NamedNode(label), None), None) for t in things)
+
+    return any_has(SKOS.prefLabel) and not any_has(RDFS.label)
 
 
 def slips_in(query: str, store: Store) -> tuple[str, ...]:

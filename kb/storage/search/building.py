@@ -45,7 +45,8 @@ def _schema() -> tantivy.Schema:
         )
     for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
-    builder.add_text_field("stems", tokenizer_name="whitespace", index_option="basic")
+    for name in ("stems", "figures"):
+        builder.add_text_field(name, tokenizer_name="whitespace", index_option="basic")
     builder.add_text_field("korean", index_option="basic")
     for name in ("earliest", "latest", "starts"):
         builder.add_integer_field(name, indexed=True, fast=True)
@@ -87,6 +88,7 @@ def as_document(entry: Entry) -> tantivy.Document:
         "content": _as_json(content).encode(),
         "exact": ["".join(_spaced(name).split()) for name in names],
         "names": searchable(_tokens(names)),
+        "figures": " ".join(filter(str.isdigit, _tokens(set(names) - {*entry.codes}).split())),
         "about": searchable(about),
         "text": searchable(text),
         "stems": " ".join(all_stems(everything)),

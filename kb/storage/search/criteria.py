@@ -1,5 +1,6 @@
 """What is asked of an index, and its translation into a tantivy query."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -13,6 +14,7 @@ from kb.storage.search.tokens import pairs_of
 from kb.storage.search.words import Asked, Phrase, Word, read_search
 
 _MOST_STEPS = 8
+_YEAR = re.compile("[12][0-9]{3}")
 
 
 class Sort(StrEnum):
@@ -97,7 +99,14 @@ def exact_query(schema: Schema, words: list[Word]) -> Query:
 
 
 def _each_in(schema: Schema, asked: Asked, *fields: str) -> Query:
-    return _all([_any([q for w in ws for q in _within(schema, w, *fields)]) for ws in asked.wanted])
+    def within(word: Word) -> list[Query]:
+        # 1950 is more likely a year than the end of some identifier.
+        is_year = len(word.phrase) == 1 and _YEAR.fullmatch(word.phrase[0])
+        return _within(
+            schema, word, *("figures" if is_year and f == "names" else f for f in fields)
+        )
+
+    return _all([_any([q for word in either for q in within(word)]) for either in asked.wanted])
 
 
 def _name_tiers(schema: Schema, asked: Asked, found: Query) -> list[Tier]:

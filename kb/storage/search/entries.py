@@ -108,6 +108,8 @@ class Entry(NamedTuple):
     """What else staff may call a person, to name them in a command."""
     order: str = ""
     """What it is sorted by, where that is not its number."""
+    codes: tuple[str, ...] = ()
+    """Those of its names that are identifiers."""
 
 
 Loan = tuple[tuple[str, frozenset[str]], ...]
@@ -346,6 +348,7 @@ class Entries:
             aliases=self._aliases(node) if kind is Kind.PERSON else (),
             order=f"{graph.text(node, VV.findingAid)} {graph.text(node, VV.orderKey)}"
             * (VV.orderKey in said),
+            codes=graph.texts(node, DCTERMS.identifier) + graph.texts(node, VV.referenceCode),
         )
 
     def _nearest_point(self, place: str) -> str:

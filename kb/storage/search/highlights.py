@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+from kb.model.scripts import has_han, is_hangul
+from kb.model.values.readings import readings
 from kb.storage.search.tokens import phrase_pattern, spans_of
 from kb.storage.search.word_forms import LATIN_WORD, stems
 from kb.storage.search.words import Word
@@ -22,11 +24,19 @@ class Highlighter:
     def __init__(self, words: list[Word]) -> None:
         phrases = {phrase for word in words for phrase in (word.phrase, *word.readings)}
         self._phrases = [phrase_pattern(phrase) for phrase in phrases if phrase]
+        self._sounds = [
+            phrase_pattern(w.phrase) for w in words if len(w.phrase) > 1 and is_hangul(w.phrase[0])
+        ]
         self._stems = {word.stem for word in words if word.stem}
         self._spans = cache(self._find)
 
     def _find(self, text: str) -> list[tuple[int, int]]:
         typed = spans_of(text, self._phrases)
+        if self._sounds and has_han(text):
+            heard = (
+                span for reading in _read_aloud(text) for span in spans_of(reading, self._sounds)
+            )
+            typed = sorted({*typed, *heard})
         if not self._stems:
             return typed
         starts = {start for start, _ in typed}
@@ -51,9 +61,16 @@ class Highlighter:
         """The surroundings of the first match, or else the start of `otherwise`."""
         text, spans = next(((t, s) for t in texts if (s := self._spans(t))), (otherwise, []))
         start = max(0, min(spans[0][0] - _LEAD, len(text) - _SNIPPET)) if spans else 0
-        pieces = _pieces(text, spans, start, start + _SNIPPET)
+        end = start + _SNIPPET
+        end = next((last for first, last in spans if first < end < last), end)
+        pieces = _pieces(text, spans, start, end)
         ellipsis = [Piece("…", False)]
-        return ellipsis * (start > 0) + pieces + ellipsis * (start + _SNIPPET < len(text))
+        return ellipsis * (start > 0) + pieces + ellipsis * (end < len(text))
+
+
+def _read_aloud(text: str) -> Iterable[str]:
+    """In Korean, character for character. Only names are found by their sound."""
+    return (r for r in readings(text) if len(r) == len(text)) if len(text) < _SNIPPET else ()
 
 
 def _pieces(text: str, spans: list[tuple[int, int]], position: int, stop: int) -> list[Piece]:

@@ -1,19 +1,17 @@
 """Lists, ranked hits, facets and suggestions from one view's index."""
 
-import json
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import tantivy
 from tantivy import Occur, Order, Query
 
 from kb.model.errors import QueryError
-from kb.model.kinds import Kind
 from kb.model.values.name_forms import name_key
 from kb.storage.search.collation import LONGEST_KEY
 from kb.storage.search.criteria import (
@@ -27,11 +25,11 @@ from kb.storage.search.criteria import (
     typed_query,
 )
 from kb.storage.search.entries import CLASSES
-from kb.storage.search.highlights import Highlighter, Piece
-from kb.storage.search.speech import Spoken, run_on
+from kb.storage.search.highlights import Highlighter
+from kb.storage.search.hits import Hit, Summary, hit_of, summary_of
+from kb.storage.search.respelling import as_found
 from kb.storage.search.tokens import tokens
-from kb.storage.search.word_forms import without_particles
-from kb.storage.search.words import Asked, Word, read_search, words_in
+from kb.storage.search.words import Asked, Word, read_search
 
 DEEPEST_HIT = 10_000
 _EVERY_VALUE, _EVERY_CLASS = 100_000_000, 5_000
@@ -45,37 +43,6 @@ _SORT_FIELDS = {
 }
 _MARKS = {"by_label": "u", "by_number": "i", "by_date": "d", "by_recent": "r"}
 """What a cursor starts with. When a key is made in a new way, a new mark refuses the old cursors."""
-
-
-class Summary(NamedTuple):
-    """Enough of a thing to list it."""
-
-    iri: str
-    label: str
-    kind: Kind
-    owl_class: str
-    earliest: str
-    latest: str
-    withheld: bool
-    online: bool
-    """Whether it has a file or a media address in this view."""
-
-
-class SegmentHit(NamedTuple):
-    iri: str
-    label: str
-    start: int | None
-    snippet: list[Piece]
-    timed_in: str
-
-
-@dataclass(frozen=True)
-class Hit:
-    thing: Summary
-    score: float
-    title: list[Piece]
-    snippet: list[Piece]
-    segments: list[SegmentHit]
 
 
 @dataclass(frozen=True)
@@ -118,21 +85,14 @@ class Index:
         return result.count or 0, result.hits[:limit]
 
     def _read(self, text: str) -> Asked:
-        wanted, unwanted = read_search(text)
-        return Asked(tuple(tuple(map(self._as_found, either)) for either in wanted), unwanted)
+        def has_all(words: tuple[Word, ...]) -> bool:
+            each = [(Occur.Must, typed_query(self._schema, word)) for word in words]
+            return bool(self._search(Query.boolean_query(each), 0)[0])
 
-    def _as_found(self, word: Word) -> Word:
-        """A Korean word that is not found is tried without its particles."""
-        shorter = [bare for text in without_particles(word.korean) for bare in words_in(text)]
-        tries = (word, *shorter) if shorter else ()
-        return next((w for w in tries if self._search(typed_query(self._schema, w), 0)[0]), word)
+        return as_found(read_search(text), has_all)
 
     def _query(self, criteria: Criteria) -> Query:
         return to_query(self._schema, criteria, self._asked(criteria.text))
-
-    def _summary(self, document: tantivy.Document) -> Summary:
-        label, kind, *rest = json.loads(document["summary"][0])
-        return Summary(self._prefix + document["id"][0], label, Kind(kind), *rest)
 
     def words_of(self, text: str) -> list[Word]:
         """As a search of this index would read them."""
@@ -168,6 +128,12 @@ class Index:
             has_next=(more and not from_end) or (before is not None and total > matching),
         )
 
+    def every_hit(self, criteria: Criteria, sort: Sort | None) -> Iterable[Summary]:
+        """In the order of `search`."""
+        if sort or not self.words_of(criteria.text):
+            return self.every(criteria, sort or Sort.LABEL)
+        return self._summaries(self._best(criteria, self.count(criteria)))
+
     def every(self, criteria: Criteria, sort: Sort = Sort.LABEL) -> Iterator[Summary]:
         page = self.page(criteria, DEEPEST_HIT, sort)
         yield from page.things
@@ -196,8 +162,7 @@ class Index:
         """The total, and some hits: best first, unless there is a sort or no text to rank by."""
         if offset + size > DEEPEST_HIT:
             raise QueryError(f"A search shows its first {DEEPEST_HIT:,} hits. Narrow it.")
-        asked = self._asked(criteria.text)
-        words = asked.words
+        words = self.words_of(criteria.text)
         if sort or not words:
             order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
             by = _SORT_FIELDS[sort or Sort.LABEL]
@@ -205,11 +170,16 @@ class Index:
             total, found = self._search(query, size, offset=offset, order_by_field=by, order=order)
             hits = [(0, address) for _, address in found]
         else:
-            filters = to_query(self._schema, replace(criteria, text=""), asked._replace(wanted=()))
-            hits = self._ranked(filters, search_tiers(self._schema, asked), offset + size)[offset:]
-            total = self.count(criteria)
+            total, hits = self.count(criteria), self._best(criteria, offset + size)[offset:]
         highlighter = Highlighter(words)
-        return total, [self._hit(address, score, highlighter) for score, address in hits]
+        return total, [
+            hit_of(self._searcher.doc(at), self._prefix, score, highlighter) for score, at in hits
+        ]
+
+    def _best(self, criteria: Criteria, size: int) -> list[tuple[int, tantivy.DocAddress]]:
+        asked = self._asked(criteria.text)
+        filters = to_query(self._schema, replace(criteria, text=""), asked._replace(wanted=()))
+        return self._ranked(filters, search_tiers(self._schema, asked), size)
 
     def _ranked(
         self, filters: Query, tiers: list[Tier], size: int
@@ -226,30 +196,7 @@ class Index:
         return [(score, tantivy.DocAddress(*at)) for at, score in scores.items()][:size]
 
     def _summaries(self, hits: Iterable[tuple[Any, tantivy.DocAddress]]) -> list[Summary]:
-        return [self._summary(self._searcher.doc(address)) for _, address in hits]
-
-    def _segment_hits(self, segments: list[Spoken], marking: Highlighter) -> Iterator[SegmentHit]:
-        # Most have none, and one look at all of them is quicker than one at each.
-        if not marking.matches(" ".join([s[1] for s in segments] + [s[3] for s in segments])):
-            return
-        for at, goes_on in enumerate(run_on(segments)):
-            own_id, label, start, text, file = segments[at]
-            if goes_on and marking.crosses(text, segments[at + 1][3]):
-                text = f"{text} {segments[at + 1][3]}"
-            if marking.matches(f"{label}\n{text}"):
-                said = marking.snippet([text, label])
-                yield SegmentHit(self._prefix + own_id, label, start, said, file)
-
-    def _hit(self, address: tantivy.DocAddress, score: float, highlighter: Highlighter) -> Hit:
-        document = self._searcher.doc(address)
-        names, abstract, texts, linked, segments = json.loads(document["content"][0])
-        in_segments = list(self._segment_hits(segments, highlighter))
-        title = highlighter.mark(names[0])
-        elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
-        elsewhere += [text for _, label, _, spoken, _ in segments for text in (spoken, label)]
-        elsewhere += ["".join(piece.text for piece in hit.snippet) for hit in in_segments[:1]]
-        snippet = highlighter.snippet([abstract, *elsewhere], otherwise=abstract)
-        return Hit(self._summary(document), float(score), title, snippet, in_segments)
+        return [summary_of(self._searcher.doc(address), self._prefix) for _, address in hits]
 
     def _facets(
         self, criteria: Criteria, names: tuple[str, ...], size: int

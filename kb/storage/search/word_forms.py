@@ -10,6 +10,7 @@ from kb.storage.search.tokens import APOSTROPHES, spaced
 
 _LETTER = "[A-Za-z\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u024f\u0300-\u036f\u1e00-\u1eff]"
 LATIN_WORD = re.compile(f"{_LETTER}+(?:[-‐‑.{APOSTROPHES}]{_LETTER}+)*")
+_INITIALS = re.compile(rf"(?:{_LETTER}\.)+{_LETTER}")
 _SNOWBALL = TextAnalyzerBuilder(Tokenizer.whitespace()).filter(Filter.stemmer("english")).build()
 _PARTICLES = re.compile(
     "(?:이|가|은|는|을|를|의|에|에서|에게|에게서|한테|한테서|께|께서|와|과|랑|이랑|하고|로|으로|로서|으로서"
@@ -22,7 +23,11 @@ _LONGEST_PARTICLES = 6
 def stems(word: str) -> tuple[str, ...]:
     """Of the whole of a word such as co-operative, and then of each of its parts."""
     parts = spaced(word).split()
-    return tuple(dict.fromkeys(_SNOWBALL.analyze(" ".join(["".join(parts), *parts]))))
+    found = _SNOWBALL.analyze(" ".join([whole := "".join(parts), *parts]))
+    # In capitals, so that U.S. finds US and not "us".
+    initials = [whole.upper()]
+    found = initials + found if _INITIALS.fullmatch(word) else found + initials * word.isupper()
+    return tuple(dict.fromkeys(found))
 
 
 def all_stems(text: str) -> set[str]:
@@ -34,3 +39,14 @@ def without_particles(word: str) -> Iterator[str]:
     for end in range(len(word) - 1, max(0, len(word) - _LONGEST_PARTICLES - 1), -1):
         if _PARTICLES.fullmatch(word, end):
             yield word[:end]
+
+
+def partings(text: str) -> list[tuple[str, ...]]:
+    """Each way to part unspaced text into words of two characters or more, the fewest words first."""
+
+    def ways(rest: str) -> Iterator[tuple[str, ...]]:
+        yield (rest,)
+        for end in range(len(rest) - 2, 1, -1):
+            yield from ((rest[:end], *more) for more in ways(rest[end:]))
+
+    return sorted(ways(text), key=len)[1:]

@@ -8,14 +8,17 @@ from itertools import groupby
 from typing import NamedTuple
 
 from kb.model.errors import QueryError
+from kb.model.messages import worded
+from kb.model.scripts import HAN, HANGUL
 from kb.model.values.readings import readings
 from kb.storage.search.tokens import BREAK, tokens
 from kb.storage.search.word_forms import LATIN_WORD, stems
 
 LONGEST_TEXT, MOST_WORDS = 300, 24
 # The hyphen in "1950 -1960" leaves nothing out.
-_WORD = re.compile(r'((?<!\S)-(?=["“]|[^\W\d]))?(?:["“]([^"”]+)["”]|([^\s,，]+))')
+_WORD = re.compile(r'((?<!\S)[-－−](?=["“]|[^\W\d]))?(?:["“]([^"”]+)["”]|([^\s,，]+))')
 _KOREAN = re.compile("[가-힣]+")
+_UNSPACED = re.compile(f"[{HAN}{HANGUL}]{{4,12}}")
 _AROUND = ".:()[]'‘’!?;"
 
 Phrase = tuple[str, ...]
@@ -29,6 +32,8 @@ class Word:
     """Of a word in Latin letters that is not in quotation marks."""
     korean: str = ""
     """The word itself, if it is in Hangul and not in quotation marks."""
+    unspaced: str = ""
+    """The same, if it is in Hangul or Han characters, and so may be several words."""
 
 
 class Asked(NamedTuple):
@@ -52,6 +57,7 @@ def words_in(typed: str, is_quoted: bool = False) -> Iterator[Word]:
         tuple(tuple(tokens(reading)) for reading in readings(typed)),
         "".join(stems(bare)[:1]) if LATIN_WORD.fullmatch(bare) else "",
         bare if _KOREAN.fullmatch(bare) else "",
+        bare if _UNSPACED.fullmatch(bare) else "",
     )
 
 
@@ -63,8 +69,10 @@ def read_search(text: str) -> Asked:
     unwanted: list[Word] = []
     is_other_way = False
     for at, (minus, quoted, bare) in enumerate(typed):
-        if (minus, bare) == ("", "OR") and wanted and at + 1 < len(typed) and not is_other_way:
-            is_other_way = True
+        if not minus and bare in ("OR", "AND") and 0 < at < len(typed) - 1 and not is_other_way:
+            if bare == "OR" and (typed[at - 1][0] or typed[at + 1][0]):
+                raise QueryError(worded("OR cannot stand beside a word that is left out."))
+            is_other_way = bare == "OR" and bool(wanted)
             continue
         for word in words_in(quoted or bare, bool(quoted)):
             if minus:

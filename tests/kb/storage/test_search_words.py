@@ -27,6 +27,11 @@ TITLES = {
     "h": "바다가 수평선",
     "i": "그 마을에 살던 이름난 가수의 노래",
     "j": "=1+1 quarry-owner's tale",
+    "k": "Three of us left in 1950",
+    "l": "The US consul",
+    "m": "山西省的广灵剪纸",
+    "n": "农乐舞",
+    "o_1950": "Oars",
 }
 SORTED = ["Acorns", "“Barges”", "Étang", "ferns", "Łódź", "Nets", "Øl", "Reel 2", "Reel 10", "Zinc"]
 CUES = """1\n00:01:00,000 --> 00:01:04,000\nwe walked to the salt\n
@@ -40,6 +45,7 @@ def desk(tmp_path_factory):
     rows = [{"identifier": key, "title": title, "access": "open"} for key, title in TITLES.items()]
     for number, title in enumerate(SORTED[::-1]):
         rows.append({"identifier": f"S{number}", "title": title, "access": "open"})
+    rows = [row | {"subject": "朝鲜族" * (row["identifier"] == "n")} for row in rows]
     desk.load([*rows, {"identifier": "x", "title": "Secret quarry 장터의", "access": "closed"}])
     (desk.folder / "cues.srt").write_text(CUES)
     desk("attach cues.srt --item f")
@@ -77,6 +83,16 @@ def found(index, text):
         ('quarry -"the river" -mine', "j"),
         ("mining OR river quarry", "ed"),
         ("mining or river", ""),
+        ("quarry AND river", "e"),
+        ("quarry －river", "jd"),
+        ("U.S.", "l"),
+        ("1950", "ko_1950"),
+        ("o_1950", "o_1950"),
+        ("山西剪纸", "m"),
+        ("山西广灵剪紙", "m"),
+        ('"山西剪纸"', ""),
+        ("山西农乐舞", ""),
+        ("마을가수", "i"),
         ('"salt pans"', "f"),
         ('"low tide"', ""),
     ],
@@ -94,6 +110,16 @@ def test_another_form_is_marked_and_a_phrase_across_cues_has_the_first_time(inde
     ]
 
 
+def test_han_characters_that_were_found_by_their_sound_are_marked(index):
+    (hit,) = index.search(Criteria("조선족").where("kind", "subject"), 5)[1]
+    assert [piece.text for piece in hit.title if piece.matched] == ["朝鲜族"]
+
+
+def test_or_beside_a_word_left_out_is_refused(index):
+    with pytest.raises(QueryError, match="OR cannot stand"):
+        index.search(Criteria("mining OR -river"), 5)
+
+
 def test_titles_are_in_a_dictionarys_order(index):
     assert [t.label for t in index.every(Criteria()) if t.label in SORTED] == SORTED
 
@@ -101,11 +127,13 @@ def test_titles_are_in_a_dictionarys_order(index):
 def test_a_table_has_every_hit_and_no_formula_and_a_name_is_no_id(desk):
     with serving(desk.kb) as server:
         table = server.get("/search", params={"q": "quarry", "format": "csv", "limit": 1}).content
+        ranked = server.get("/search", params={"q": "quarries", "format": "csv"}).text
         refused = server.post(
             "/graphql", json={"query": '{ items(filter: {person: "Ann"}) { totalCount } }'}
         )
     labels = [row["label"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))]
     assert labels == [f"'{TITLES['j']}", TITLES["e"], TITLES["d"]]
+    assert ranked.index("Quarries") < ranked.index("A long day") < ranked.index("owner")
     assert "takes an id" in refused.json()["errors"][0]["message"]
 
 
