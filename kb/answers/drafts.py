@@ -173,9 +173,11 @@ def new_draft(
     cells = {path: last[path] for path in profile.keys[0][:-1] if path in last}
     left_out: list[Field] = []
     if source:
-        own = [p for p, f in profile.fields.items() if f.required or p not in _NEVER_COPIED]
-        left_out = [f for f in _unsafe_to_copy(stored, source) if f.path in own] if is_copy else []
-        copied = {*own} - {f.path for f in left_out} if is_copy else {*_OF_THE_INTERVIEW}
+        copied = set(_OF_THE_INTERVIEW)
+        if is_copy:
+            own = {p for p, f in profile.fields.items() if f.required or p not in _NEVER_COPIED}
+            left_out = [field for field in _unsafe_to_copy(stored, source) if field.path in own]
+            copied = own - {field.path for field in left_out}
         cells |= {
             p: texts
             for p, texts in source.record.cells.items()

@@ -16,38 +16,10 @@ from kb.storage.directory import Directory
 from loaders.mapping.batches import ReadOptions
 from tests.support.clerk import Clerk
 from tests.support.desk import Desk
+from tests.support.ferry import FERRY, editing, own_id
 from tests.support.media import picture, srt, wav
 from tests.support.programs import ROOT, serving, titles, values
 from tests.support.rows import SCHEMA, as_csv, row
-
-FERRY = {
-    "identifier": "OH-009",
-    "title": "Ferry",
-    "narrator": "Ann Lee",
-    "date": "1961",
-    "access": "open",
-    "Shelf": "3",
-}
-
-
-@pytest.fixture
-def site(kb, load):
-    load(dc=[FERRY])
-    with serving(kb) as server:
-        yield server
-
-
-@pytest.fixture
-def clerk(site, kb):
-    return Clerk(site, kb)
-
-
-def own_id(kb, title="Ferry"):
-    return values(kb, f'?x a vv:Item ; rdfs:label "{title}"')[0][-20:]
-
-
-def editing(clerk, kb, title="Ferry"):
-    return clerk.open(f"/staff/edit/{own_id(kb, title)}")
 
 
 @pytest.fixture(scope="module")
@@ -186,15 +158,6 @@ def test_a_copy_does_not_publish_what_a_closed_passage_hides(clerk, kb, load):
     assert Desk(kb).shows("smuggling", "Ferry again") == ["Ferry again"]
 
 
-def test_a_copy_of_a_record_that_a_consent_form_closes_is_not_open(clerk, kb):
-    original = own_id(kb)
-    refusal = {"covers": "OH-009", "signed by": "Ann Lee", "signed on": "2020-01-02"}
-    Desk(kb).load([refusal | {"publication and use": "refused"}], "--profile consent")
-    assert not Desk(kb).shows("Ferry")
-    assert "Saved." in clerk.open(f"/staff/new?profile=dc&copy={original}").press("Save").text
-    assert not Desk(kb).shows("Ferry", "Ann Lee")
-
-
 def test_an_item_starts_from_its_interview(own_demo):
     kb, clerk = own_demo
     interview = values(kb, '?x a vv:Interview ; vv:narrator/rdfs:label "오만석"')[0][-20:]
@@ -272,30 +235,6 @@ def test_a_new_number_is_confirmed_once_and_the_files_follow(clerk, kb, tmp_path
     Desk(kb)("check --files")
 
 
-@pytest.mark.parametrize(
-    "covers", ["OH-009 ; MS 2", "MS 2，OH-009", "OH-009\nMS 2", "MS 2 | X、OH-009"]
-)
-def test_a_refusal_closes_each_record_that_it_lists(clerk, kb, covers):
-    Desk(kb).load([FERRY | {"identifier": number} for number in ("MS 2", "2")])
-    refusal = {"covers": covers, "signed by": "Ann Lee", "signed on": "2020-01-02"}
-    Desk(kb).load([refusal | {"publication and use": "refused"}], "--profile consent")
-    assert values(kb, "?i a vv:Item ; dcterms:identifier ?x", "public") == ["2"]
-    (closed,) = values(kb, '?x dcterms:identifier "OH-009"')
-    assert "2020-01-02" in clerk.open(f"/id/{closed[-20:]}").text
-
-
-def test_a_refusal_follows_its_record_to_a_new_number(clerk, kb):
-    own = own_id(kb)
-    refusal = {"covers": "OH-009 ; OH-010", "signed by": "Ann Lee", "signed on": "2020-01-02"}
-    Desk(kb).load([FERRY | {"identifier": "OH-010", "title": "Toll"}])
-    Desk(kb).load([refusal | {"publication and use": "refused"}], "--profile consent")
-    clerk.open(f"/staff/edit/{own}").press("Save", {"identifier": "OH-090"})
-    assert "Saved." in clerk.press("Save").text
-    assert values(kb, "?i a vv:Item ; dcterms:identifier ?x") == ["OH-010", "OH-090"]
-    assert titles(kb, "public") == []
-    assert len(values(kb, "?x a vv:Consent")) == 1
-
-
 def test_emptying_a_restriction_lifts_it_after_one_confirmation(clerk, kb):
     editing(clerk, kb).press("Save", {"pseudonym": "Rose"})
     assert Desk(kb).shows("Ann Lee") == []
@@ -319,35 +258,6 @@ def test_files_are_for_staff_until_they_are_published(site, clerk, kb, tmp_path)
     assert Desk(kb).shows("herons", "servedFile") == ["herons", "servedFile"]
     Desk(kb)("backup all.zip"), Desk(tmp_path / "restored")("restore all.zip")
     Desk(tmp_path / "restored")("check --files")
-
-
-def test_a_refusal_closes_what_it_covers_whatever_is_loaded_later(site, clerk, kb, load):
-    clerk.open(f"/id/{own_id(kb)}").follow("Add a consent form")
-    answers = {
-        "signed by": "Ann Lee",
-        "signed on": "2020-01-02",
-        "valid until": "2021",
-        "personal data": "agreed",
-    }
-    clerk.press("Save", answers).press("Add", files=[("동의서.pdf", b"%PDF-1.4")])
-    scan = clerk.page.xpath("//a[contains(@href, 'staff/scan')]/@href")[0].lstrip(".")
-    assert (clerk.client.get(scan).content, site.titles()) == (b"%PDF-1.4", ["Ferry"])
-    clerk.follow("Edit").press("Save", {"sensitive data": "refused"})
-    load(dc=[FERRY | {"title": "Ferries"}])
-    assert site.titles() == []
-    assert "records a refusal" in clerk.open(f"/id/{own_id(kb, 'Ferries')}").text
-    assert "ended on 2021-12-31" in clerk.open("/staff/status").text
-    Desk(kb)("check"), Desk(kb)("erase 'Ann Lee' --yes")
-    assert (list(kb.glob("uploads/*")), values(kb, "?x a vv:Consent")) == ([], [])
-
-
-def test_a_consent_form_that_covers_nothing_says_so(load):
-    report = load(
-        consent=[
-            {"covers": "OH-9", "signed by": "A", "signed on": "2020", "third parties": "미동의"}
-        ]
-    )
-    assert [problem["code"] for problem in report["problems"]] == ["covers-nothing"]
 
 
 def test_a_narrator_is_renamed_closed_and_erased_from_one_page(site, clerk, kb):

@@ -66,7 +66,7 @@ def _set_up(visit: Visit, form: Form) -> Response:
         visit.request.app.state.setup_key = ""
     visit.service.reread_settings()
     visit.language = stated["language"] or visit.language
-    page, token = visit.page("staff/set-up.html", secret=secret), find_token(directory, secret)
+    page, token = visit.page("staff/ready.html", secret=secret), find_token(directory, secret)
     return begin_session(visit.request, token, page) if token else page
 
 

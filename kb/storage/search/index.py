@@ -202,11 +202,11 @@ class Index:
         self, criteria: Criteria, names: tuple[str, ...], size: int
     ) -> dict[str, list[tuple[str, int]]]:
         """The commonest values of each facet, with their counts. Those that are level go by their ids."""
+        sizes = {name: _EVERY_CLASS if name in _COUNTED_WHOLE else size for name in names}
         # By default each part of the index offers only its own commonest, and the sums fall short.
         wanted = {
             name: {"terms": {"field": name, "size": most, "segment_size": _EVERY_VALUE}}
-            for name in names
-            for most in [_EVERY_CLASS if name in _COUNTED_WHOLE else size]
+            for name, most in sizes.items()
         }
         found = self._searcher.aggregate(self._query(criteria), wanted)
         return {
