@@ -158,11 +158,7 @@ def _found(view: OpenView, query: Query) -> list[Summary]:
     if not text:
         return []
     criteria = Criteria(text).where("kind", *kinds) if kinds else Criteria(text)
-    found = (
-        [hit.thing for hit in view.index.search(criteria, _CONSIDERED)[1]]
-        if not query.query
-        else []
-    )
+    found = [hit.thing for hit in view.index.hits(criteria, _CONSIDERED)] if not query.query else []
     return found or view.index.named_like(criteria, _CONSIDERED)
 
 

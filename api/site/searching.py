@@ -1,6 +1,6 @@
 """Search, as a page, as JSON or as a table."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import Any
@@ -16,6 +16,8 @@ from api.http.service import service_of
 from api.site.visit import Visit
 from kb.answers.browse.files import thumbnails_of
 from kb.answers.browse.searching import (
+    Facets,
+    FacetValue,
     criteria_of,
     facets_of,
     filter_labels,
@@ -23,14 +25,15 @@ from kb.answers.browse.searching import (
     last_part,
     result_as_json,
 )
-from kb.storage.search.criteria import Sort
+from kb.answers.browse.views import OpenView
+from kb.storage.search.criteria import Criteria, Sort
 from kb.storage.search.hits import Summary
 from kb.storage.search.index import DEEPEST_HIT
 from loaders.writing.tables import as_csv
 
 router = APIRouter()
 
-_PAGE, _LARGEST_PAGE = 20, 100
+_PAGE, _LARGEST_PAGE, _FACET_VALUES = 20, 100, 8
 
 
 def _number(given: dict[str, str], name: str, default: int, most: int) -> int:
@@ -68,10 +71,13 @@ class Search:
             view, given.get("q"), self._filters, given.get("from"), given.get("to")
         )
 
+    @property
+    def _state(self) -> list[tuple[str, str]]:
+        return [pair for pair in self._pairs if pair[0] not in ("offset", "lang")]
+
     def for_page(self) -> dict[str, Any]:
         read = [(name, values[0]) for name, values in self.criteria.filters]
-        labels = filter_labels(self._visit.view, read, self._visit.language)
-        state = [pair for pair in self._pairs if pair[0] not in ("offset", "lang")]
+        labels, state = filter_labels(self._visit.view, read, self._visit.language), self._state
         return {
             "given": self.given,
             "state": state,
@@ -79,7 +85,19 @@ class Search:
                 (pair[0], labels[key], [other for other in state if other != pair])
                 for pair, key in zip(self._filters, read, strict=True)
             ],
-            "active": {(name, last_part(value)) for name, value in self._filters},
+        }
+
+    def choices(self, facets: Facets) -> dict[str, list[tuple[FacetValue, str | None]]]:
+        """Each value with the address that narrows the search to it, unless it is chosen already."""
+        active, state = {(name, last_part(value)) for name, value in self._filters}, self._state
+
+        def address(choice: tuple[str, str]) -> str | None:
+            return None if choice in active else self._visit.url("search", [*state, choice])
+
+        return {
+            name: [(one, address((name, last_part(one.value)))) for one in values]
+            for name, values in facets.items()
+            if values
         }
 
 
@@ -96,30 +114,41 @@ def _search(request: Request) -> Response:
     sort = Sort(given["sort"]) if "sort" in given else None
     if given.get("format") == "csv":
         return _as_table(view.index.every_hit(criteria, sort))
-    # The facets stand last on the page, and are counted while the rest is made.
-    second_core = ThreadPoolExecutor(1)
-    facets = second_core.submit(facets_of, view, criteria, visit.language, 8).result
-    second_core.shutdown(wait=False)
-    total, hits = view.index.search(criteria, limit, offset, sort)
+    counted = _counting(view, criteria, visit.language)
+    hits = view.index.hits(criteria, limit, offset, sort)
     if (
         given.get("format") == "json"
         or best_type(request, ["text/html", "application/json"]) != "text/html"
     ):
-        return JSONResponse(result_as_json(total, hits, facets()))
+        total, facets = counted()
+        return JSONResponse(result_as_json(total, hits, facets))
     return visit.page(
         "search.html",
         **asked.for_page(),
         thumbnails=thumbnails_of(view, [hit.thing.iri for hit in hits if hit.thing.online]),
-        last_part=last_part,
-        total=total,
         hits=hits,
-        facets=facets,
-        offset=offset,
+        counted=counted,
+        choices=asked.choices,
         previous=max(0, offset - limit) if offset else None,
-        following=offset + limit
-        if 0 < limit < min(total - offset, DEEPEST_HIT - offset - limit + 1)
-        else None,
+        following=offset + limit if 0 < limit <= DEEPEST_HIT - offset - limit else None,
     )
+
+
+def _counting(
+    view: OpenView, criteria: Criteria, language: str
+) -> Callable[[], tuple[int, Facets]]:
+    """Starts on the total and the facets, so that the hits can be found and set out meanwhile."""
+
+    def count() -> tuple[int, Facets]:
+        facets = facets_of(view, criteria, language, _FACET_VALUES)
+        return sum(kind.count for kind in facets["kind"]), facets
+
+    # Read here, or both threads would.
+    view.index.words_of(criteria.text)
+    second_core = ThreadPoolExecutor(1)
+    counting = second_core.submit(count)
+    second_core.shutdown(wait=False)
+    return counting.result
 
 
 @router.api_route("/search/suggest", methods=["GET", "HEAD"])

@@ -1,6 +1,5 @@
 """A search's criteria from what a caller typed, and its result with labelled facets."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -12,9 +11,9 @@ from kb.model.errors import QueryError
 from kb.model.kinds import MEDIA, Kind, short_id
 from kb.model.rdf import SKOS
 from kb.model.values.dates import parse_date
-from kb.storage.search.building import FACETS
 from kb.storage.search.criteria import Criteria
 from kb.storage.search.entries import CLASSES, MEDIUM, POINTS
+from kb.storage.search.facets import FACETS
 from kb.storage.search.highlights import Piece
 from kb.storage.search.hits import Hit
 
@@ -53,7 +52,7 @@ def _class_filter(view: OpenView, name: str, value: str) -> str:
 
 
 def last_part(iri: str) -> str:
-    return re.split("[/#]", iri)[-1]
+    return iri.rpartition("/")[2].rpartition("#")[2]
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,9 @@ class FacetValue:
     """What to filter by."""
     label: str
     count: int
+
+
+Facets = dict[str, list[FacetValue]]
 
 
 def _bound(view: OpenView, text: str | None, end: bool) -> date | None:
@@ -108,12 +110,12 @@ def facets_of(
     language: str,
     size: int = 10,
     names: tuple[str, ...] = FACETS,
-) -> dict[str, list[FacetValue]]:
+) -> Facets:
     counted = view.index.facets(criteria, names, size)
     values = [(name, value) for name, found in counted.items() for value, _ in found]
     labels = filter_labels(view, values, language)
     standards = {p.standard.iri: p.standard.id for p in view.schema.profiles.values()}
-    facets: dict[str, list[FacetValue]] = {name: [] for name in names if name != CLASSES}
+    facets: Facets = {name: [] for name in names if name != CLASSES}
     facets |= {name: [] for name in class_facets(view) if CLASSES in names}
     for name, found in counted.items():
         for value, count in sorted(found) if name == "decade" else found:
@@ -153,9 +155,7 @@ def _marked(pieces: list[Piece]) -> dict[str, Any]:
     return {"snippet": "".join(piece.text for piece in pieces), "highlights": highlights}
 
 
-def result_as_json(
-    total: int, hits: list[Hit], facets: dict[str, list[FacetValue]]
-) -> dict[str, Any]:
+def result_as_json(total: int, hits: list[Hit], facets: Facets) -> dict[str, Any]:
     return {
         "total": total,
         "hits": [

@@ -13,16 +13,13 @@ import tantivy
 from kb.model.scripts import has_han, has_hangul, is_hangul
 from kb.model.values.readings import readings
 from kb.storage.search.collation import by_identifier, by_name
-from kb.storage.search.entries import CLASSES, MENTIONED, POINTS, Entry
+from kb.storage.search.entries import MENTIONED, POINTS, Entry
+from kb.storage.search.facets import FACETS, NUMBERED, as_numbers
 from kb.storage.search.periods import period_fields
 from kb.storage.search.speech import passages
 from kb.storage.search.tokens import BREAK, searchable, spaced
 from kb.storage.search.word_forms import all_stems
 
-FACETS = (
-    *("kind", "standard", "collection", "person", "place", "event", "subject", "decade"),
-    *("heritageElement", CLASSES),
-)
 _FILTERS = (
     *("narrator", "interviewer", "interview", "parent", "organization"),
     *("withheld", "online", "undated", "exact", "alias", "days"),
@@ -40,9 +37,8 @@ def _schema() -> tantivy.Schema:
     exactly = {"tokenizer_name": "raw", "index_option": "basic"}
     builder.add_text_field("id", stored=True, fast=False, **exactly)
     for name in (*FACETS, *POINTS, *_SORT_KEYS, *_FILTERS):
-        builder.add_text_field(
-            name, stored=False, fast=name not in _FILTERS or name == "narrator", **exactly
-        )
+        is_column = name not in _FILTERS and name not in NUMBERED
+        builder.add_text_field(name, stored=False, fast=is_column, **exactly)
     for name in ("names", "about", "text", "reading", "hangul"):
         builder.add_text_field(name, tokenizer_name="whitespace")
     for name in ("stems", "figures"):
@@ -50,7 +46,7 @@ def _schema() -> tantivy.Schema:
     builder.add_text_field("korean", index_option="basic")
     for name in ("earliest", "latest", "starts"):
         builder.add_integer_field(name, indexed=True, fast=True)
-    for name in ("name_length", "text_length"):
+    for name in ("name_length", "text_length", *NUMBERED.values()):
         builder.add_unsigned_field(name, fast=True)
     builder.add_unsigned_field("digest", stored=True)
     for name in ("summary", "content"):
@@ -103,7 +99,9 @@ def as_document(entry: Entry) -> tantivy.Document:
     }
     fields["name_length"] = _length_key(len(names[0]), entry.id)
     fields["text_length"] = _length_key(len(about) + len(text), entry.id)
-    fields |= {str(name): list(ids) for name, ids in entry.links.items() if ids}
+    # Facets are counted faster where each entry's values are in order.
+    fields |= {str(name): sorted(ids) for name, ids in entry.links.items() if ids}
+    fields |= {column: as_numbers(fields[n]) for n, column in NUMBERED.items() if n in fields}
     if entry.withheld:
         fields["withheld"] = "yes"
     if earliest:

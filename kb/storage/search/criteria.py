@@ -1,6 +1,7 @@
 """What is asked of an index, and its translation into a tantivy query."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -70,6 +71,11 @@ def phrase_query(schema: Schema, field: str, phrase: Phrase) -> Query:
     return Query.phrase_query(schema, field, list(terms))
 
 
+def starting_with(schema: Schema, field: str, start: str) -> Query:
+    # A regular expression would take half a millisecond to compile.
+    return Query.fuzzy_term_query(schema, field, start, distance=0, prefix=True)
+
+
 def _across_scripts(schema: Schema, word: Word, names: str) -> list[Query]:
     """Hangul finds Hanja and Hanja finds Hangul, but 李四 must not find 李思 by their one sound."""
     across = [phrase_query(schema, names, reading) for reading in word.readings]
@@ -82,13 +88,20 @@ def _within(schema: Schema, word: Word, *fields: str) -> list[Query]:
     return [phrase_query(schema, field, word.phrase) for field in fields]
 
 
-def typed_query(schema: Schema, word: Word) -> Query:
+def _typed_query(schema: Schema, word: Word) -> Query:
     typed = _within(schema, word, "names", "about", "text")
     return _any(typed + _across_scripts(schema, word, "hangul"))
 
 
+def proofs_of(schema: Schema, words: Sequence[Word]) -> Iterator[Query]:
+    """One of them has a match if some entry has all the words as typed. The quicker comes first."""
+    if all(word.korean for word in words):
+        yield _all([Query.term_query(schema, "korean", word.korean, "basic") for word in words])
+    yield _all([_typed_query(schema, word) for word in words])
+
+
 def _word_query(schema: Schema, word: Word) -> Query:
-    typed = typed_query(schema, word)
+    typed = _typed_query(schema, word)
     return _any([typed, phrase_query(schema, "stems", (word.stem,))]) if word.stem else typed
 
 
@@ -127,7 +140,7 @@ def search_tiers(schema: Schema, asked: Asked) -> list[Tier]:
     ]
     # Spaces do not count in Hangul, so 가수 is in 갔다가 수복. It comes after a word that starts so.
     korean = [ws[0].korean for ws in asked.wanted if len(ws) == 1 and len(ws[0].korean) > 1]
-    starts = [Query.regex_query(schema, "korean", f"{word}.*") for word in korean]
+    starts = [starting_with(schema, "korean", word) for word in korean]
     whole = [Tier(_all([query, *starts]), order) for query, order in tiers if starts]
     return [first, *whole, *tiers, Tier(found, "text_length")]
 

@@ -1,7 +1,6 @@
 """Where a search's words stand in the text as it was typed."""
 
 from collections.abc import Iterable
-from functools import cache
 from typing import NamedTuple
 
 from kb.model.scripts import has_han, is_hangul
@@ -28,7 +27,12 @@ class Highlighter:
             phrase_pattern(w.phrase) for w in words if len(w.phrase) > 1 and is_hangul(w.phrase[0])
         ]
         self._stems = {word.stem for word in words if word.stem}
-        self._spans = cache(self._find)
+        self._found: dict[str, list[tuple[int, int]]] = {"": []}
+
+    def _spans(self, text: str) -> list[tuple[int, int]]:
+        if text not in self._found:
+            self._found[text] = self._find(text)
+        return self._found[text]
 
     def _find(self, text: str) -> list[tuple[int, int]]:
         typed = spans_of(text, self._phrases)

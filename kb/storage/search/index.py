@@ -20,11 +20,12 @@ from kb.storage.search.criteria import (
     Tier,
     likeness_tiers,
     phrase_query,
+    proofs_of,
     search_tiers,
+    starting_with,
     to_query,
-    typed_query,
 )
-from kb.storage.search.entries import CLASSES
+from kb.storage.search.facets import Counts, commonest
 from kb.storage.search.highlights import Highlighter
 from kb.storage.search.hits import Hit, Summary, hit_of, summary_of
 from kb.storage.search.respelling import as_found
@@ -32,8 +33,6 @@ from kb.storage.search.tokens import tokens
 from kb.storage.search.words import Asked, Word, read_search
 
 DEEPEST_HIT = 10_000
-_EVERY_VALUE, _EVERY_CLASS = 100_000_000, 5_000
-_COUNTED_WHOLE = ("kind", "decade", CLASSES)
 _SORT_FIELDS = {
     Sort.LABEL: "by_label",
     Sort.LABEL_DESC: "by_label",
@@ -86,8 +85,7 @@ class Index:
 
     def _read(self, text: str) -> Asked:
         def has_all(words: tuple[Word, ...]) -> bool:
-            each = [(Occur.Must, typed_query(self._schema, word)) for word in words]
-            return bool(self._search(Query.boolean_query(each), 0)[0])
+            return any(self._search(query, 0)[0] for query in proofs_of(self._schema, words))
 
         return as_found(read_search(text), has_all)
 
@@ -159,22 +157,30 @@ class Index:
     def search(
         self, criteria: Criteria, size: int, offset: int = 0, sort: Sort | None = None
     ) -> tuple[int, list[Hit]]:
-        """The total, and some hits: best first, unless there is a sort or no text to rank by."""
+        return self.count(criteria), self.hits(criteria, size, offset, sort)
+
+    def hits(
+        self, criteria: Criteria, size: int, offset: int = 0, sort: Sort | None = None
+    ) -> list[Hit]:
+        """Best first, unless there is a sort or no text to rank by."""
         if offset + size > DEEPEST_HIT:
             raise QueryError(f"A search shows its first {DEEPEST_HIT:,} hits. Narrow it.")
         words = self.words_of(criteria.text)
         if sort or not words:
             order = Order.Desc if sort is Sort.LABEL_DESC else Order.Asc
             by = _SORT_FIELDS[sort or Sort.LABEL]
-            query = self._query(criteria)
-            total, found = self._search(query, size, offset=offset, order_by_field=by, order=order)
-            hits = [(0, address) for _, address in found]
+            first = self._first(self._query(criteria), size, by, order, offset)
+            found = [(0, address) for address in first]
         else:
-            total, hits = self.count(criteria), self._best(criteria, offset + size)[offset:]
-        highlighter = Highlighter(words)
-        return total, [
-            hit_of(self._searcher.doc(at), self._prefix, score, highlighter) for score, at in hits
-        ]
+            found = self._best(criteria, offset + size)[offset:]
+        marking = Highlighter(words)
+        return [hit_of(self._searcher.doc(at), self._prefix, score, marking) for score, at in found]
+
+    def _first(
+        self, query: Query, size: int, by: str, order: Order = Order.Asc, offset: int = 0
+    ) -> list[tantivy.DocAddress]:
+        options = {"order_by_field": by, "order": order, "offset": offset, "count": False}
+        return [address for _, address in self._search(query, size, **options)[1]]
 
     def _best(self, criteria: Criteria, size: int) -> list[tuple[int, tantivy.DocAddress]]:
         asked = self._asked(criteria.text)
@@ -190,28 +196,15 @@ class Index:
             if len(scores) >= size:
                 break
             # All of the better tiers are known, so it is cheaper to pass over them than to exclude them.
-            only = filters.and_must_match(tier.query)
-            for _, at in self._search(only, size, order_by_field=tier.order_by, order=Order.Asc)[1]:
+            for at in self._first(filters.and_must_match(tier.query), size, tier.order_by):
                 scores.setdefault((at.segment_ord, at.doc), len(tiers) - number)
         return [(score, tantivy.DocAddress(*at)) for at, score in scores.items()][:size]
 
     def _summaries(self, hits: Iterable[tuple[Any, tantivy.DocAddress]]) -> list[Summary]:
         return [summary_of(self._searcher.doc(address), self._prefix) for _, address in hits]
 
-    def _facets(
-        self, criteria: Criteria, names: tuple[str, ...], size: int
-    ) -> dict[str, list[tuple[str, int]]]:
-        """The commonest values of each facet, with their counts. Those that are level go by their ids."""
-        sizes = {name: _EVERY_CLASS if name in _COUNTED_WHOLE else size for name in names}
-        # By default each part of the index offers only its own commonest, and the sums fall short.
-        wanted = {
-            name: {"terms": {"field": name, "size": most, "segment_size": _EVERY_VALUE}}
-            for name, most in sizes.items()
-        }
-        found = self._searcher.aggregate(self._query(criteria), wanted)
-        return {
-            name: [(b["key"], b["doc_count"]) for b in found[name]["buckets"]] for name in names
-        }
+    def _facets(self, criteria: Criteria, names: tuple[str, ...], size: int) -> dict[str, Counts]:
+        return commonest(self._searcher, self._query(criteria), names, size)
 
     def named_like(self, criteria: Criteria, size: int) -> list[Summary]:
         """Things whose names have the text, and then those whose names have most of it."""
@@ -244,7 +237,7 @@ class Index:
         *finished, last = (word.phrase for word in words)
         unfinished = phrase_query(self._schema, "names", last)
         if last[-1].isascii() and len(last[-1]) > 1:
-            prefixed = Query.regex_query(self._schema, "names", f"{last[-1]}.*")
+            prefixed = starting_with(self._schema, "names", last[-1])
             finished, unfinished = [*finished, last[:-1]], prefixed
         queries = [phrase_query(self._schema, "names", phrase) for phrase in finished if phrase]
         query = Query.boolean_query([(Occur.Must, q) for q in (*queries, unfinished)])

@@ -116,11 +116,13 @@ def test_facet_counts_are_exact_where_the_index_has_several_parts(tmp_path):
             )
         writer.finish()
 
-    crowd = {f"s{number}" for number in range(3000)}
-    add_part(crowd, crowd, {"rare here"})
-    add_part(*[{"rare here"}] * 5)
-    assert Index(tmp_path, "").facets(Criteria(), ("subject",), 1) == {
-        "subject": [("rare here", 6)]
-    }
-    level = Index(tmp_path, "").facets(Criteria(), ("subject",), 4)["subject"][1:]
-    assert level == [("s0", 2), ("s1", 2), ("s10", 2)]
+    def own_id(number):
+        return f"{number:04x}{'f' * 16}"
+
+    # The numbers of these ids lie on both sides of the largest signed one.
+    crowd, rare = [own_id(number * 20) for number in range(3000)], own_id(0xFFFF)
+    add_part(set(crowd), set(crowd), {rare})
+    add_part(*[{rare}] * 5)
+    assert Index(tmp_path, "").facets(Criteria(), ("subject",), 1) == {"subject": [(rare, 6)]}
+    counted = Index(tmp_path, "").facets(Criteria(), ("subject",), 2500)["subject"]
+    assert counted[1:] == [(one, 2) for one in crowd[:2499]]
