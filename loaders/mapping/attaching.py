@@ -110,6 +110,13 @@ class Attacher:
         self._taken = {key: Master.of(r).path(directory) for key, r in self._earlier.items()}
         self._transcripts = {r.key[1:] for r in records if r.values.keys() & _TEXTS}
         """Those that were attached before now."""
+        self._held = {
+            (item, mark)
+            for (item, name), record in self._earlier.items()
+            if VV.heldText in record.cells
+            for mark in (name, self._taken[item, name].resolve(), *record.cells[VV.sha256])
+        }
+        """Words for staff only, by their file's name, place and checksum: any one may have changed."""
         self.problems: list[Problem] = []
 
     def sheet(self, files: Sequence[MediaFile], source: str, progress: Progress) -> Sheet:
@@ -174,10 +181,11 @@ class Attacher:
         """With no wish, held words stay held, and shown ones stay shown while they are the same."""
         if self._wishes.publish is not None:
             return self._wishes.publish
-        record = self._earlier.get((item, narrow(PurePosixPath(file.name).name)))
-        earlier = record.cells if record else {}
+        name = narrow(PurePosixPath(file.name).name)
+        earlier = self._earlier[item, name].cells if (item, name) in self._earlier else {}
         is_as_shown = VV.timedText in earlier and earlier[VV.sha256] == [digest]
-        return is_as_shown or (words.follows_its_item and VV.heldText not in earlier)
+        was_held = any((item, mark) in self._held for mark in (name, file.path.resolve(), digest))
+        return is_as_shown or (words.follows_its_item and not was_held)
 
     def _use(self, file: MediaFile, key: tuple[str, str], digest: str) -> dict[str, str]:
         earlier = self._earlier[key].cells if key in self._earlier else {}

@@ -9,12 +9,16 @@ import api
 from api.http.app import ROUTERS
 from api.operations.linking import find_matches
 from api.operations.media import attach
+from api.operations.reading import reader_of
 from kb.answers.crosswalk import VOCABULARIES
+from kb.answers.query.joins import LARGE, Sizes, with_joins_planned
 from kb.changes.configuration import change_setting
 from kb.changes.matching import decide
 from kb.derivation.graph.matches import Match
 from kb.model.progress import SILENT
+from kb.model.views import View
 from kb.storage.directory import Directory
+from kb.storage.leases import open_view
 from kb.storage.tokens import Role, create_token
 from loaders.mapping.attaching import Wishes
 from loaders.writing.exports import FORMATS
@@ -108,6 +112,23 @@ def test_answers_depend_on_their_own_view_alone(tmp_path, seed, view):
     )
     for request in one:
         assert one[request] == other[request], request
+
+
+def test_a_planned_join_reads_its_own_view_alone(tmp_path, kb):
+    shown = [{"title": f"河{n}", "narrator": f"Ann {n}", "access": "open"} for n in range(LARGE)]
+    closed = {"title": SECRET, "narrator": "Ann 0", "access": "closed"}
+    rows = [row | {"identifier": f"A{n}"} for n, row in enumerate([*shown, closed])]
+    assert api.load(write_csv(tmp_path / "dc.csv", rows), kb=kb)["loaded"]
+    query = "SELECT ?t { ?i a vv:Item ; dcterms:title ?t ; vv:narrator ?p } ORDER BY ?t LIMIT 2000"
+    with open_view(reader_of(Directory(kb)).snapshot().generation, View.PUBLIC) as store:
+        assert with_joins_planned(query, "http://a.example/", Sizes(store)) != query
+    staff = {"Authorization": f"Bearer {create_token(Directory(kb), 'tests', Role.CATALOGUER)}"}
+    change_setting(Directory(kb), "workers", ["1"])
+    with serving(kb) as server:
+        # One worker answers both, and keeps what it has counted.
+        replies = [server.post("/sparql", data={"query": query}, headers=h) for h in (staff, {})]
+    found = [(len(r.json()["results"]["bindings"]), SECRET in r.text) for r in replies]
+    assert found == [(LARGE + 1, True), (LARGE, False)]
 
 
 def test_staff_only_strings_are_in_no_public_output(shared, kb):

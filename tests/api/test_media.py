@@ -62,6 +62,24 @@ def test_attaching_again_neither_shows_nor_hides_a_transcript(desk, tmp_path):
     assert not desk.shows("dawn", "dusk", "shilling")
 
 
+@pytest.mark.parametrize("again", ["full/tape.srt", "moved/tape.srt", "full/renamed.srt", "edited"])
+def test_held_words_stay_held_beside_a_transcript_of_the_same_name(desk, tmp_path, again):
+    for folder in ("cut", "full", "moved"):
+        (tmp_path / folder).mkdir()
+    srt(tmp_path / "cut/tape.srt", ("00:01", "00:05", "We crossed at dawn."))
+    srt(tmp_path / "full/tape.srt", ("00:01", "00:05", "We bribed the guard."))
+    desk("attach cut/tape.srt --item A1")
+    desk("attach full/tape.srt --item A1 --unpublish")
+    if again == "edited":
+        srt(tmp_path / (again := "full/tape.srt"), ("00:01", "00:05", "We bribed both guards."))
+    (tmp_path / "full/tape.srt").rename(tmp_path / again)
+    desk(f"attach {again} --item A1")
+    assert desk.shows("dawn", "bribed") == ["dawn"]
+    desk(f"attach {again} --item A1 --publish")
+    desk(f"attach {again} --item A1")
+    assert desk.shows("bribed")
+
+
 def test_a_file_from_attaching_to_closing(desk, kb, tmp_path):
     wav(tmp_path / "A1.wav", seconds=3), photograph(tmp_path / "A1.jpg")
     srt(tmp_path / "A1.srt", ("00:01", "00:02", "the <river> & I"))
