@@ -42,13 +42,8 @@ def _slips(tokens: list[str], store: Store) -> Iterator[str]:
             yield worded(
                 "vv:{name} leads to a thing, and not to its name. Write vv:{name}/{label}.",
                 name=name,
-                label=_LABELLED[_takes_concepts(name, store)],
+                label=_LABELLED[_lacks_labels(name, store)],
             )
-
-
-def _takes_concepts(name: str, store: Store) -> bool:
-    quad = next(store.quads_for_pattern(None, NamedNode(VV[name]), None), None)
-    return quad is not None and "/id/" not in from_oxigraph(quad.object)
 
 
 def _lacks_labels(name: str, store: Store) -> bool:
