@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from kb.changes.following import Step, follow
 from kb.changes.permission import SCRIPT, Permission
 from kb.changes.plan import Plan
-from kb.changes.upgrade import tell_of_upgrade
+from kb.changes.upgrade import tell_of_closed, tell_of_upgrade
 from kb.derivation.neighbourhood import Neighbourhood, OutOfStepError
 from kb.derivation.revision import Edit, Revision
 from kb.model.errors import KnowledgeBaseError
@@ -164,6 +164,8 @@ class Transaction:
             write_whole(folder, directory.workings(pointer), revision.after)
         if self.pointer.format < FORMAT:
             tell_of_upgrade(revision.after)
+        if self.pointer.built_with != stored.stamp[1]:
+            tell_of_closed(directory.generations / self.pointer.generation, folder)
         return pointer, None
 
     def _pointer_to(self, generation: str, revision: Revision) -> Pointer:

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -104,3 +105,20 @@ def test_a_stored_finding_aid_keeps_its_iris_and_shows_its_creator_once_loaded_a
     desk("load aid.xml --open")
     assert desk.shows("Letters", "Oake", "SECRET") == ["Letters", "Oake"]
     assert values(kb, "?x vv:findingAid []") == units
+
+
+def test_a_rebuild_names_what_an_earlier_release_had_left_public(kb, tmp_path):
+    def public_store():
+        return Directory(kb).generations / Directory(kb).pointer().generation / "public"
+
+    desk, rows = Desk(kb), [{"identifier": n, "title": n, "access": "open"} for n in ("A1", "A2")]
+    desk.load(rows)
+    shutil.copytree(public_store(), tmp_path / "laxer")
+    desk.load([rows[0] | {"access": "closed"}])
+    shutil.rmtree(public_store())
+    shutil.copytree(tmp_path / "laxer", public_store())
+    Directory(kb).switch(replace(Directory(kb).pointer(), built_with="an earlier release"))
+    said = run("search", "A2", "--kb", kb).stderr
+    assert "1 public item(s)" in said
+    assert "A1" in desk(f"explain {re.search('The first: ([0-9a-f]+)', said)[1]}")
+    assert "rebuilt" not in run("search", "A2", "--kb", kb).stderr
