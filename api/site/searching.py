@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -27,6 +28,7 @@ from kb.answers.browse.searching import (
 )
 from kb.answers.browse.views import OpenView
 from kb.storage.search.criteria import Criteria, Sort
+from kb.storage.search.facets import FACETS
 from kb.storage.search.hits import Summary
 from kb.storage.search.index import DEEPEST_HIT
 from loaders.writing.tables import as_csv
@@ -34,6 +36,7 @@ from loaders.writing.tables import as_csv
 router = APIRouter()
 
 _PAGE, _LARGEST_PAGE, _FACET_VALUES = 20, 100, 8
+_SLOWEST = ("person", "subject", "place")
 
 
 def _number(given: dict[str, str], name: str, default: int, most: int) -> int:
@@ -137,18 +140,22 @@ def _search(request: Request) -> Response:
 def _counting(
     view: OpenView, criteria: Criteria, language: str
 ) -> Callable[[], tuple[int, Facets]]:
-    """Starts on the total and the facets, so that the hits can be found and set out meanwhile."""
-
-    def count() -> tuple[int, Facets]:
-        facets = facets_of(view, criteria, language, _FACET_VALUES)
-        return sum(kind.count for kind in facets["kind"]), facets
-
+    """Starts on the facets, so that the hits can be found and set out meanwhile. Gives the total too."""
+    count = partial(facets_of, view, criteria, language, _FACET_VALUES)
+    quicker = tuple(name for name in FACETS if name not in _SLOWEST)
     # Read here, or both threads would.
     view.index.words_of(criteria.text)
     second_core = ThreadPoolExecutor(1)
-    counting = second_core.submit(count)
+    first, second = (second_core.submit(count, names) for names in (_SLOWEST, quicker))
     second_core.shutdown(wait=False)
-    return counting.result
+
+    def result() -> tuple[int, Facets]:
+        # Whichever thread is free first takes the second part.
+        found = (count(quicker) if second.cancel() else second.result()) | first.result()
+        facets = {name: found.pop(name) for name in FACETS if name in found} | found
+        return sum(kind.count for kind in facets["kind"]), facets
+
+    return result
 
 
 @router.api_route("/search/suggest", methods=["GET", "HEAD"])

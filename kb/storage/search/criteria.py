@@ -15,6 +15,7 @@ from kb.storage.search.tokens import pairs_of
 from kb.storage.search.words import Asked, Phrase, Word, read_search
 
 _MOST_STEPS = 8
+_TEXTS = ("names", "about", "text")
 _YEAR = re.compile("[12][0-9]{3}")
 
 
@@ -88,8 +89,17 @@ def _within(schema: Schema, word: Word, *fields: str) -> list[Query]:
     return [phrase_query(schema, field, word.phrase) for field in fields]
 
 
+def _with_pairs(schema: Schema, field: str, phrase: Phrase) -> Query:
+    return _all([Query.term_query(schema, field, pair, "basic") for pair in pairs_of(phrase)])
+
+
 def _typed_query(schema: Schema, word: Word) -> Query:
-    typed = _within(schema, word, "names", "about", "text")
+    typed = _within(schema, word, *_TEXTS)
+    if len(word.korean) > 2:
+        # Positions are slow to read, and are not needed where a word starts with this one.
+        starts = starting_with(schema, "korean", word.korean)
+        others = (_with_pairs(schema, f, word.phrase).and_must_not_match(starts) for f in _TEXTS)
+        typed = [starts, *(_all([*both]) for both in zip(others, typed, strict=True))]
     return _any(typed + _across_scripts(schema, word, "hangul"))
 
 
@@ -136,7 +146,7 @@ def search_tiers(schema: Schema, asked: Asked) -> list[Tier]:
     first, *tiers = _name_tiers(schema, asked, found)
     tiers += [
         Tier(_each_in(schema, asked, "names", "about"), "text_length"),
-        Tier(_each_in(schema, asked, "names", "about", "text"), "text_length"),
+        Tier(_each_in(schema, asked, *_TEXTS), "text_length"),
     ]
     # Spaces do not count in Hangul, so 가수 is in 갔다가 수복. It comes after a word that starts so.
     korean = [ws[0].korean for ws in asked.wanted if len(ws) == 1 and len(ws[0].korean) > 1]

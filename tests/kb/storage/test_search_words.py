@@ -79,6 +79,10 @@ def found(index, text):
         ("장터의", "g"),
         ("장터에서는 소가", "g"),
         ("가수", "ih"),
+        ("장터에", "g"),
+        ("터에서", "g"),
+        ("가수평", "h"),
+        ("수평선 -장터에", "h"),
         ("quarry -river", "jd"),
         ('quarry -"the river" -mine', "j"),
         ("mining OR river quarry", "ed"),
@@ -202,3 +206,12 @@ def test_a_syntax_error_shows_its_line(desk):
             'SELECT * { ?j vv:matches "quarry" .\n?i a vv:Item ?i rdfs:label ?t }', kb=desk.kb
         )
     assert "OPTIONAL" not in str(refusal.value)
+
+
+def test_a_page_has_the_total_and_the_facets_of_the_command_in_their_order(desk):
+    expected = desk.json("search quarry --view public")
+    with serving(desk.kb) as server:
+        found = server.get("/search?q=quarry&format=json").json()
+        pages = [server.get(f"/search?q=quarry&limit=1&offset={n}").text for n in (1, 2)]
+    assert (found["total"], list(found["facets"].items())) == (3, list(expected["facets"].items()))
+    assert ['rel="next"' in page for page in pages] == [True, False]
