@@ -26,7 +26,7 @@ _FILTERS = (
 )
 _SORT_KEYS = ("by_label", "by_number", "by_date", "by_recent")
 _WRITER_BYTES = 500_000_000
-"""Enough for one segment of 150,000 things. Facets take longer with each further segment."""
+"""Enough for one segment of about 135,000 things. Facets take longer with each further segment."""
 _spaced = lru_cache(maxsize=8192)(spaced)
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 
