@@ -48,6 +48,10 @@ def _form_seconds(client: httpx.Client, token: str, page: str, number: int) -> f
     typed = dict(form.form_values()) | {"field:표제": f"고친 표제 {number}"}
     start = time.perf_counter()
     reply = client.post(path, data=typed, headers=staff, follow_redirects=True)
+    # A slow save shows its progress first.
+    while "refresh" in reply.headers:
+        time.sleep(0.05)
+        reply = client.get(reply.url, headers=staff, follow_redirects=True)
     if "Saved." not in reply.text:
         sys.exit(f"The form was not saved: {reply.url}")
     return time.perf_counter() - start
