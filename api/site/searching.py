@@ -68,34 +68,31 @@ class Search:
         asked, view = parameters(visit.request.scope["query_string"]), visit.view
         self._visit, self._pairs = visit, [pair for pair in dict.fromkeys(asked) if pair[1]]
         self.given = given = dict(self._pairs)
+        self._state = [pair for pair in self._pairs if pair[0] not in ("offset", "lang")]
         known = filter_names(view)
         self._filters = [(name, value) for name, value in self._pairs if name in known]
         self.criteria = criteria_of(
             view, given.get("q"), self._filters, given.get("from"), given.get("to")
         )
 
-    @property
-    def _state(self) -> list[tuple[str, str]]:
-        return [pair for pair in self._pairs if pair[0] not in ("offset", "lang")]
-
     def for_page(self) -> dict[str, Any]:
         read = [(name, values[0]) for name, values in self.criteria.filters]
-        labels, state = filter_labels(self._visit.view, read, self._visit.language), self._state
+        labels = filter_labels(self._visit.view, read, self._visit.language)
         return {
             "given": self.given,
-            "state": state,
+            "state": self._state,
             "chosen": [
-                (pair[0], labels[key], [other for other in state if other != pair])
+                (pair[0], labels[key], [other for other in self._state if other != pair])
                 for pair, key in zip(self._filters, read, strict=True)
             ],
         }
 
     def choices(self, facets: Facets) -> dict[str, list[tuple[FacetValue, str | None]]]:
         """Each value with the address that narrows the search to it, unless it is chosen already."""
-        active, state = {(name, last_part(value)) for name, value in self._filters}, self._state
+        active = {(name, last_part(value)) for name, value in self._filters}
 
         def address(choice: tuple[str, str]) -> str | None:
-            return None if choice in active else self._visit.url("search", [*state, choice])
+            return None if choice in active else self._visit.url("search", [*self._state, choice])
 
         return {
             name: [(one, address((name, last_part(one.value)))) for one in values]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from tantivy import Occur, Query, Schema
 
-from kb.model.scripts import is_hangul
 from kb.storage.search.periods import period_query
 from kb.storage.search.tokens import pairs_of
 from kb.storage.search.words import Asked, Phrase, Word, read_search
@@ -80,7 +79,7 @@ def starting_with(schema: Schema, field: str, start: str) -> Query:
 def _across_scripts(schema: Schema, word: Word, names: str) -> list[Query]:
     """Hangul finds Hanja and Hanja finds Hangul, but 李四 must not find 李思 by their one sound."""
     across = [phrase_query(schema, names, reading) for reading in word.readings]
-    if len(word.phrase) > 1 and is_hangul(word.phrase[0]):
+    if word.finds_by_sound:
         across.append(phrase_query(schema, "reading", word.phrase))
     return across
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from kb.model.scripts import has_han, is_hangul
+from kb.model.scripts import has_han
 from kb.model.values.readings import readings
 from kb.storage.search.tokens import phrase_pattern, spans_of
 from kb.storage.search.word_forms import LATIN_WORD, stems
@@ -23,9 +23,7 @@ class Highlighter:
     def __init__(self, words: list[Word]) -> None:
         phrases = {phrase for word in words for phrase in (word.phrase, *word.readings)}
         self._phrases = [phrase_pattern(phrase) for phrase in phrases if phrase]
-        self._sounds = [
-            phrase_pattern(w.phrase) for w in words if len(w.phrase) > 1 and is_hangul(w.phrase[0])
-        ]
+        self._sounds = [phrase_pattern(word.phrase) for word in words if word.finds_by_sound]
         self._stems = {word.stem for word in words if word.stem}
         self._found: dict[str, list[tuple[int, int]]] = {"": []}
 

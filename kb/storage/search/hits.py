@@ -65,7 +65,7 @@ def _segment_hits(
 
 def hit_of(document: Document, prefix: str, score: float, highlighter: Highlighter) -> Hit:
     names, abstract, texts, linked, segments = json.loads(document["content"][0])
-    in_segments = list(_segment_hits(segments, prefix, highlighter)) if segments else []
+    in_segments = list(_segment_hits(segments, prefix, highlighter))
     title = highlighter.mark(names[0])
     elsewhere = [] if any(piece.matched for piece in title) else [*texts, *names[1:], *linked]
     elsewhere += [text for _, label, _, spoken, _ in segments for text in (spoken, label)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from kb.model.errors import QueryError
 from kb.model.messages import worded
-from kb.model.scripts import HAN, HANGUL
+from kb.model.scripts import HAN, HANGUL, is_hangul
 from kb.model.values.readings import readings
 from kb.storage.search.tokens import BREAK, tokens
 from kb.storage.search.word_forms import LATIN_WORD, stems
@@ -34,6 +34,11 @@ class Word:
     """The word itself, if it is in Hangul and not in quotation marks."""
     unspaced: str = ""
     """The same, if it is in Hangul or Han characters, and so may be several words."""
+
+    @property
+    def finds_by_sound(self) -> bool:
+        """Whether it also stands for Han characters that are read as it is."""
+        return len(self.phrase) > 1 and bool(is_hangul(self.phrase[0]))
 
 
 class Asked(NamedTuple):
